@@ -5,7 +5,7 @@ BIN := .venv/bin
 MINDLARK_DATA ?= ../shared/data
 BENCHMARKS ?= $(basename $(notdir $(wildcard tests/benchmarks/bench_*.py)))
 RECORDER := firmware_recorder_atmega
-EXPORT_FILES := host/mindlark/embedded/export_files
+EXPORT_FILES := host/mindlark/embedded/export/files
 CPPCHECK := cppcheck --quiet --error-exitcode=1 --std=c11 --inline-suppr \
     --enable=warning,style,performance,portability -I $(RECORDER)/include
 # Each formatter is pinned, because layout shifts between versions.
@@ -59,7 +59,7 @@ priors: .venv/installed-virtual
 	for montage in recommended central ultracortex; do \
 	    $(BIN)/mindlark prior $(MINDLARK_DATA)/imagery/S*/S*R0[3478].edf \
 	        $(MINDLARK_DATA)/imagery/S*/S*R1[12].edf --events T1=left,T2=right \
-	        --channels $$montage -o host/mindlark/decoding/prior_files/$$montage.mlk || exit 1; \
+	        --channels $$montage -o host/mindlark/decoding/imagery/prior_files/$$montage.mlk || exit 1; \
 	done
 
 $(BIN)/python:

@@ -30,7 +30,7 @@ def data_dir():
     """The folder of real recordings. CI must have it; elsewhere its tests are skipped."""
     folder = Path(os.environ.get("MINDLARK_DATA", REPOSITORY.parent / "shared" / "data"))
     if not folder.is_dir():
-        reason = f"no real recordings in {folder}; set MINDLARK_DATA (see docs/development.md)"
+        reason = f"no real recordings in {folder}; set MINDLARK_DATA (see docs/developing/)"
         if os.environ.get("CI"):
             pytest.fail(reason)
         pytest.skip(reason)

@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 README = REPOSITORY / "README.md"
-MANUAL = sorted((REPOSITORY / "docs").glob("*.md"))
+MANUAL = sorted((REPOSITORY / "docs").rglob("*.md"))
 
 every_page = pytest.mark.parametrize("page", [README, *MANUAL], ids=lambda page: page.name)
 

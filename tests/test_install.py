@@ -9,7 +9,7 @@ import pytest
 
 from tests.conftest import REPOSITORY
 
-WHERE = "import mindlark.core.firmware_files as f; print(f.firmware_root())"
+WHERE = "import mindlark.firmware.files as f; print(f.firmware_root())"
 
 
 def run(*command, **options):

@@ -1,4 +1,4 @@
-"""Picks the STATUS and DECISION frames out of the recorder's bytes (docs/protocol.md)."""
+"""Picks the STATUS and DECISION frames out of the recorder's bytes (docs/reference/protocol.md)."""
 
 
 class Frames:

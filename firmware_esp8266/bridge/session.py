@@ -1,4 +1,4 @@
-"""The conversation with the one host that has proved it holds the key (docs/wifi.md)."""
+"""The conversation with the one host that has proved it holds the key (docs/boards/wifi.md)."""
 
 import os
 import struct

@@ -1,4 +1,4 @@
-// The OpenBCI Cyton protocol on one UART; see docs/protocol.md.
+// The OpenBCI Cyton protocol on one UART; see docs/reference/protocol.md.
 #ifndef CYTON_H
 #define CYTON_H
 

@@ -1,4 +1,4 @@
-// A model in the EEPROM's two slots; docs/standalone.md gives the layout.
+// A model in the EEPROM's two slots; docs/using/standalone.md gives the layout.
 // Writes run in the background. Until they end, whatever touches the EEPROM gets RESULT_WRITING.
 #ifndef MODEL_STORE_H
 #define MODEL_STORE_H

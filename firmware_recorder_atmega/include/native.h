@@ -1,4 +1,4 @@
-// The native protocol on one UART; see docs/protocol.md.
+// The native protocol on one UART; see docs/reference/protocol.md.
 #ifndef NATIVE_H
 #define NATIVE_H
 

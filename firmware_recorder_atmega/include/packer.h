@@ -1,4 +1,4 @@
-// Packs samples and motion into PACKED frames, without loss; see docs/protocol.md.
+// Packs samples and motion into PACKED frames, without loss; see docs/reference/protocol.md.
 #ifndef PACKER_H
 #define PACKER_H
 

@@ -4,12 +4,16 @@ __init__.pyi lists the Python API. Each name is imported on first use, so that `
 is quick and running a model never loads a training library.
 """
 
+import sys as _sys
 from types import FunctionType as _Function
 
 import lazy_loader
 
+from mindlark.moves import MovesFinder as _MovesFinder
+
 __version__ = "0.1.0"
 _load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_sys.meta_path.insert(0, _MovesFinder())
 
 
 def __getattr__(name: str) -> object:

@@ -6,7 +6,11 @@ from playwright.sync_api import expect
 from tests.app.harness import LAPTOP, PATIENCE_S, Valve, chromium, running_app
 
 expect.set_options(timeout=PATIENCE_S * 1000)
-_WATCHDOGS = ("cued_session.STALL_S", "cued_session.PAGE_SILENCE_S", "catch_play._KEYS_SILENT_S")
+_WATCHDOGS = (
+    "bench.cued_session.STALL_S",
+    "bench.cued_session.PAGE_SILENCE_S",
+    "catch.play._KEYS_SILENT_S",
+)
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ from contextlib import closing, contextmanager
 
 from playwright.sync_api import sync_playwright
 
-from mindlark.app.data_folder import DataFolder
-from mindlark.app.server import LOOPBACK, AppServer
-from mindlark.app.workbench import Workbench
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.server.data_folder import DataFolder
+from mindlark.app.server.serving import LOOPBACK, AppServer
 from mindlark.core.errors import MindlarkError
 from mindlark.sources.simulated import SimulatedSource
 

@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from mindlark.decoding.board_model import board_model
+from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model_file import save_model
-from mindlark.formats.xdf_writer import write_xdf
+from mindlark.embedded.deploy import deployed
+from mindlark.formats.xdf.writer import write_xdf
 from mindlark.outputs.osc import OscOutput
-from mindlark.sources.deploy import deployed
 from mindlark.training.api import train
 from mindlark.virtual.person.recordings import simulate_imagery
 from mindlark.virtual.receiver import VirtualReceiver
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 
 SIDES = """async (decisions) => {
   const main = document.querySelector("script").src;

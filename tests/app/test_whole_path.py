@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from mindlark.core.recording import Marker
 from mindlark.virtual.person.subject import SimulatedPerson
-from tests.app.catch_steps import play_catch
+from tests.app.catch.steps import play_catch
 
 CUES = 20
 

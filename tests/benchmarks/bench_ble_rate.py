@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from mindlark import read_recording
-from mindlark.sources.recording_session import record
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.live.recording_session import record
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from tests.benchmarks.report import Report, data_dir
 from tests.hil import ble_signals
-from tests.sources.ble_stand_in import AIR_BYTES_PER_S, Hm11, air
+from tests.sources.recorder.ble_stand_in import AIR_BYTES_PER_S, Hm11, air
 
 
 def main():

@@ -4,7 +4,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import mindlark
-from mindlark.decoding.board_model import board_model
+from mindlark.decoding.imagery.recorder_form import board_model
 from tests.benchmarks.bench_imagery_accuracy import (
     EVENTS,
     imagined_runs,

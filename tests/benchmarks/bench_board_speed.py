@@ -4,12 +4,12 @@ import tempfile
 from pathlib import Path
 
 import mindlark
-from mindlark.decoding.board_model import board_model
-from mindlark.embedded.recorder_image import build_recorder_image
-from mindlark.sources.deploy import deploy
+from mindlark.decoding.imagery.recorder_form import board_model
+from mindlark.embedded.deploy import deploy
+from mindlark.firmware.recorder_image import build_recorder_image
+from mindlark.live.recording_session import RecordingSession
 from mindlark.sources.opening import open_source
-from mindlark.sources.recording_session import RecordingSession
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from tests.benchmarks.bench_imagery_accuracy import EVENTS, imagined_runs, people
 from tests.benchmarks.bench_recorder import RAM_BYTES
 from tests.benchmarks.report import Report, data_dir

@@ -7,7 +7,7 @@ flashes, and played by the default stopping rule.
 import numpy as np
 
 from mindlark.core.channels import MONTAGES
-from mindlark.tasks.cards_scoring import play_games
+from mindlark.tasks.p300.scoring import play_games
 from mindlark.training.api import evaluate
 from mindlark.training.options import TrainingOptions
 from mindlark.training.p300.task import P300Task

@@ -9,7 +9,7 @@ import numpy as np
 import mindlark
 from mindlark.core.channels import MONTAGES
 from mindlark.tasks.imagery import EPOCH_S
-from mindlark.training.imagery import DEFAULT_WINDOW_S
+from mindlark.training.imagery.task import DEFAULT_WINDOW_S
 from mindlark.training.networks.fit import NETWORKS, NetworkShape, adapt_network, fit_network
 from mindlark.training.networks.inputs import network_blank, window_inputs
 from mindlark.training.runs import label_runs

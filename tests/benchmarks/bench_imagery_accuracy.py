@@ -6,7 +6,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import mindlark
-from mindlark.training.imagery import trial_outcomes
+from mindlark.training.imagery.task import trial_outcomes
 from mindlark.training.runs import label_runs
 from tests.benchmarks.report import Report, data_dir
 

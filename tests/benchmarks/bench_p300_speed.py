@@ -8,8 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from mindlark.core.chunks import Chunk, recording_events
 from mindlark.decoding.decoder import open_decoder
-from mindlark.decoding.flash_decoder import epoch_rows
-from mindlark.decoding.flash_scores import flash_scorer
+from mindlark.decoding.p300.decoder import epoch_rows
+from mindlark.decoding.p300.scores import flash_scorer
 from mindlark.formats import read_recording
 from mindlark.training.options import TrainingOptions
 from mindlark.training.p300.flashes import cut_flashes

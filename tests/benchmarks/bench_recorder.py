@@ -8,9 +8,9 @@ import pyxdf
 
 from mindlark.core.channels import MONTAGES
 from mindlark.core.recording import Recording, Stream, StreamInfo
-from mindlark.embedded.recorder_image import build_recorder_image
-from mindlark.sources.recording_session import record
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.firmware.recorder_image import build_recorder_image
+from mindlark.live.recording_session import record
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from tests.benchmarks.report import Report
 
 MICROVOLTS_PER_COUNT = 4.5e6 / 24 / (2**23 - 1)

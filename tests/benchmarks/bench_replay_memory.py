@@ -10,7 +10,7 @@ import numpy as np
 from mindlark.core.channels import MONTAGES
 from mindlark.core.chunks import Chunk
 from mindlark.core.recording import StreamInfo
-from mindlark.formats.xdf_writer import XdfWriter
+from mindlark.formats.xdf.writer import XdfWriter
 from tests.benchmarks.report import Report
 
 INFO = StreamInfo("eeg", 250.0, MONTAGES["recommended"])

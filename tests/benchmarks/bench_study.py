@@ -14,7 +14,7 @@ import numpy as np
 from scipy import stats
 
 import mindlark
-from mindlark.analysis.study_comparisons import compare_all
+from mindlark.analysis.study.comparisons import compare_all
 from tests.benchmarks.report import Report, data_dir
 
 SHUFFLES = 100

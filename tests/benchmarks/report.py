@@ -11,7 +11,7 @@ REPOSITORY = Path(__file__).resolve().parents[2]
 def data_dir():
     folder = Path(os.environ.get("MINDLARK_DATA", REPOSITORY.parent / "shared" / "data"))
     if not folder.is_dir():
-        sys.exit(f"No real recordings in {folder}; set MINDLARK_DATA (see docs/development.md).")
+        sys.exit(f"No real recordings in {folder}; set MINDLARK_DATA (see docs/developing/).")
     return folder.resolve()
 
 

@@ -12,8 +12,8 @@ import serial
 import mindlark
 from mindlark.decoding.model_file import describe_model
 from mindlark.formats.summary import describe_recording
-from mindlark.tasks.catch_rounds import load_rounds
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.tasks.catch.rounds import load_rounds
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.wire import native
 
 FIXTURES = Path(__file__).with_name("fixtures")

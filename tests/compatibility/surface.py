@@ -9,10 +9,10 @@ from pathlib import Path
 import typer
 
 import mindlark
-from mindlark.app.data_folder import DataFolder
-from mindlark.app.event_socket import event_socket
+from mindlark.app.bench.workbench import Workbench
 from mindlark.app.features import FEATURES
-from mindlark.app.workbench import Workbench
+from mindlark.app.server.data_folder import DataFolder
+from mindlark.app.server.event_socket import event_socket
 from mindlark.cli.main import app
 from mindlark.training.options import TrainingOptions
 

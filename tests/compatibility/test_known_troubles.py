@@ -23,11 +23,11 @@ from mindlark import (
     write_xdf,
 )
 from mindlark.sources.board import BoardSource
-from mindlark.sources.cyton import CytonSource
+from mindlark.sources.cyton.source import CytonSource
 from mindlark.sources.headsets import lsl_discovery
 from mindlark.sources.serial_port import SerialTransport
 from tests.decoding.examples import PIPELINES, RATE_HZ, first_seconds, session, with_samples
-from tests.sources.test_cyton import ScriptedCyton
+from tests.sources.cyton.test_source import ScriptedCyton
 
 
 class ScriptedBoard(BoardSource):

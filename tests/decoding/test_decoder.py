@@ -7,8 +7,8 @@ from scipy import signal, special
 
 from mindlark.core.chunks import Chunk
 from mindlark.core.errors import MindlarkError
-from mindlark.decoding.board_model import board_model
 from mindlark.decoding.decoder import decode, open_decoder
+from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.dsp import spd
 from tests.decoding.examples import (
     PIPELINES,

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from mindlark.core.errors import MindlarkError
-from mindlark.decoding.board_model import board_model
-from mindlark.decoding.priors import load_prior
-from mindlark.embedded.board_blob import LAYOUT, pack, quantise
+from mindlark.decoding.imagery.priors import load_prior
+from mindlark.decoding.imagery.recorder_form import board_model
+from mindlark.embedded.decoder_params import LAYOUT, pack, quantise
 from mindlark.formats import read_recording
 from tests.decoding.examples import trained
 from tests.embedded.decoder_runs import (

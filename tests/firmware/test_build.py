@@ -8,7 +8,7 @@ import pytest
 
 from mindlark.core.cache import cached_build
 from mindlark.core.errors import MindlarkError
-from mindlark.embedded.recorder_image import build_recorder_image
+from mindlark.firmware.recorder_image import build_recorder_image
 from tests.conftest import REPOSITORY
 
 

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from mindlark.embedded.recorder_image import recorder_firmware_dir
+from mindlark.firmware.recorder_image import recorder_firmware_dir
 
 FIRMWARE = recorder_firmware_dir()
 COMPILE = [

@@ -10,8 +10,8 @@ import pytest
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, Recording, Stream, StreamInfo
 from mindlark.formats import read_recording
-from mindlark.formats.xdf_writer import write_xdf
-from tests.formats import xdf_files
+from mindlark.formats.xdf.writer import write_xdf
+from tests.formats.xdf import files as xdf_files
 
 VALUES = np.arange(40.0)
 

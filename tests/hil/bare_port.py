@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import serial
 
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.wire.native import (
     POWER_ON_BAUD,
     Command,

@@ -12,7 +12,7 @@ def recorder_port(request):
     if port := request.config.getoption("--port", default=None):
         yield port
         return
-    from mindlark.virtual.recorder import VirtualRecorder
+    from mindlark.virtual.recorder.launcher import VirtualRecorder
 
     with VirtualRecorder(speed=None) as board:
         yield board.port

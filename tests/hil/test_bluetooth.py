@@ -9,13 +9,13 @@ import pytest
 import mindlark
 from mindlark import Chunk
 from mindlark.sources.opening import open_source
-from mindlark.sources.recorder_link import RecorderLink
+from mindlark.sources.recorder.link import RecorderLink
 from mindlark.sources.serial_port import SerialTransport
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.wire.native import BLE_BAUD, Status
 from tests.hil import ble_signals
 from tests.hil.ble_signals import STEP_UV, playing, samples_in
-from tests.sources.ble_stand_in import Bystander, Hm11, air
+from tests.sources.recorder.ble_stand_in import Bystander, Hm11, air
 
 pytestmark = pytest.mark.timeout(120)
 QUIET = np.random.default_rng(0).integers(-500, 500, (30_000, 8))

@@ -6,7 +6,7 @@ import time
 
 import serial
 
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 
 SIGN_ON = bytes.fromhex("1b 01 00 01 0e 01 14")  # STK500v2, as avrdude begins
 PROGRAMMER = b"AVRISP_2"

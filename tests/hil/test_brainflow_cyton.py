@@ -7,7 +7,7 @@ import pytest
 from brainflow import board_shim
 
 from mindlark.core.recording import Recording, Stream, StreamInfo
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 
 CYTON = board_shim.BoardIds.CYTON_BOARD
 CHANNELS = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2")

@@ -12,7 +12,7 @@ import pytest
 from pythonosc.osc_message import OscMessage
 
 from mindlark import MindlarkError
-from mindlark.sources.wifi.transport import WifiTransport
+from mindlark.sources.recorder.wifi.transport import WifiTransport
 from mindlark.virtual.bridge import VirtualBridge
 from mindlark.wire import wifi
 from mindlark.wire.native import Command, FrameType, pack_command, pack_frame
@@ -83,7 +83,7 @@ def test_a_stream_that_no_host_watches_is_stopped(bridge, uart):
 
 
 def test_a_wrong_key_gets_nothing(bridge, uart, monkeypatch):
-    monkeypatch.setattr("mindlark.sources.wifi.transport._JOIN_S", 1.0)
+    monkeypatch.setattr("mindlark.sources.recorder.wifi.transport._JOIN_S", 1.0)
     with LossyRelay(bridge.port) as relay, pytest.raises(MindlarkError, match="pairing key"):
         WifiTransport("127.0.0.1", relay.port, bytes(32))
     assert relay.from_host

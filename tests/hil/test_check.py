@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mindlark import Recording, Stream, check_signal, open_source, simulate_imagery
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 
 
 def test_impedance_matches_known_loads_and_the_settings_come_back():

@@ -3,8 +3,8 @@
 import random
 import struct
 
-from mindlark.embedded.recorder_image import build_recorder_image, recorder_firmware_dir
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.firmware.recorder_image import build_recorder_image, recorder_firmware_dir
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.wire.native import POWER_ON_BAUD, Command, Motion, Result, Sample, pack_command
 from tests.background import running_while
 from tests.hil.bare_port import bare_port, bare_virtual_board

@@ -1,4 +1,4 @@
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 
 
 def test_avrdude_writes_through_the_stock_bootloader_and_the_image_boots(cli):

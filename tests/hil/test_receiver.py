@@ -11,7 +11,7 @@ from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import OscMessageBuilder
 
 from mindlark.core.errors import MindlarkError
-from mindlark.core.firmware_files import firmware_root
+from mindlark.firmware.files import firmware_root
 from mindlark.virtual.micropython import VirtualEsp8266, launch_command
 from mindlark.virtual.receiver import HOST, Leds, VirtualReceiver
 from tests.skips import needs_micropython

@@ -8,10 +8,10 @@ import pyxdf
 import mindlark
 from mindlark import Chunk, Marker, Recording, Stream, StreamInfo
 from mindlark.core.channels import MONTAGES
-from mindlark.sources.recorder import RecorderSource
-from mindlark.sources.recorder_link import RecorderLink, RefusedError
+from mindlark.sources.recorder.link import RecorderLink, RefusedError
+from mindlark.sources.recorder.source import RecorderSource
 from mindlark.sources.serial_port import SerialTransport
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.wire.counts import microvolts_per_count
 from mindlark.wire.native import WIFI_BAUD
 from mindlark.wire.settings import Settings

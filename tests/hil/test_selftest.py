@@ -5,10 +5,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from mindlark import Chunk, open_source, self_test
-from mindlark.sources import check_capture
+from mindlark.live import capture
 from mindlark.sources.board import BoardSource
 from mindlark.sources.serial_port import SerialTransport
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def clocked_board(monkeypatch, crystal_hz=16e6):
 
     with VirtualRecorder(held=True) as board:
         clock = SimpleNamespace(monotonic=lambda: board.stats().cycles / crystal_hz)
-        monkeypatch.setattr(check_capture, "time", clock)
+        monkeypatch.setattr(capture, "time", clock)
         monkeypatch.setattr(SerialTransport, "write", write_and_run)
         monkeypatch.setattr(BoardSource, "read", run_and_read)
         yield board

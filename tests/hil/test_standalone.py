@@ -11,23 +11,23 @@ from dataclasses import replace
 import pytest
 import serial
 
-from mindlark.decoding.board_model import board_model
+from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model_file import load_model, save_model
-from mindlark.embedded.board_blob import pack
+from mindlark.embedded.decoder_params import pack
+from mindlark.embedded.deploy import deploy, deployed
 from mindlark.formats import read_recording
-from mindlark.sources.deploy import deploy, deployed
+from mindlark.live.led_trials import judge_leds
 from mindlark.sources.opening import open_source
-from mindlark.sources.recorder_link import RefusedError
-from mindlark.sources.recorder_opening import open_link
-from mindlark.sources.recorder_store import store_info, write_store
-from mindlark.sources.wifi.key import ensure_key
+from mindlark.sources.recorder.link import RefusedError
+from mindlark.sources.recorder.opening import open_link
+from mindlark.sources.recorder.store import store_info, write_store
+from mindlark.sources.recorder.wifi.key import ensure_key
 from mindlark.training.api import train
 from mindlark.virtual.bridge import VirtualBridge
-from mindlark.virtual.led_trials import judge_leds
 from mindlark.virtual.person.recordings import simulate_imagery
 from mindlark.virtual.receiver import VirtualReceiver
-from mindlark.virtual.recorder import VirtualRecorder
-from mindlark.virtual.recorder_unplugged import unplugged_kit
+from mindlark.virtual.recorder.launcher import VirtualRecorder
+from mindlark.virtual.recorder.unplugged import unplugged_kit
 from mindlark.wire import native
 from mindlark.wire.native import BoardDecision, Command, Reply, Result, Sample
 from mindlark.wire.settings import ChannelSettings, Input, Settings

@@ -9,13 +9,13 @@ import pytest
 
 import mindlark
 from mindlark import Chunk
-from mindlark.sources.deploy import deploy
+from mindlark.embedded.deploy import deploy
 from mindlark.sources.opening import open_source
-from mindlark.sources.recorder_link import RecorderLink, RefusedError
+from mindlark.sources.recorder.link import RecorderLink, RefusedError
+from mindlark.sources.recorder.wifi.key import ensure_key
 from mindlark.sources.serial_port import SerialTransport
-from mindlark.sources.wifi.key import ensure_key
 from mindlark.virtual.bridge import VirtualBridge
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.wire.counts import microvolts_per_count
 from tests.background import running_while
 from tests.hil.lossy_relay import LossyRelay
@@ -120,7 +120,7 @@ def test_check_works_over_wifi(cli, key):
 
 
 def test_a_model_deployed_over_a_bad_network_decides_with_no_host(key):
-    model = Path(mindlark.__file__).parent / "decoding" / "prior_files" / "recommended.mlk"
+    model = Path(mindlark.__file__).parent / "decoding/imagery/prior_files/recommended.mlk"
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as receiver:
         receiver.bind(("127.0.0.1", 0))
         receiver.settimeout(30)

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 
 from mindlark import MindlarkError
-from mindlark.sources import recorder_link
 from mindlark.sources.ports import find_board
+from mindlark.sources.recorder import link as recorder_link
 from mindlark.sources.serial_port import SerialTransport, explain_open_failure
 
 MEGA = SimpleNamespace(device="mega", vid=0x2341, pid=0x42, product="Mega 2560")

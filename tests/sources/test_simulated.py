@@ -9,7 +9,7 @@ from mindlark.core.recording import Marker
 from mindlark.decoding.decoder import open_decoder
 from mindlark.sources.base import Chunk
 from mindlark.sources.simulated import SimulatedSource
-from mindlark.tasks.cards import DECK, FLASH_PREFIX, CardPosterior
+from mindlark.tasks.p300.cards import DECK, FLASH_PREFIX, CardPosterior
 from mindlark.training.api import train
 from mindlark.virtual.person.recordings import CueFollower, simulate_p300
 from mindlark.virtual.person.subject import SimulatedPerson

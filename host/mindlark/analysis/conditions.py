@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from mindlark.analysis.spectra import WELCH_WINDOW_S
-from mindlark.analysis.stretches import clean_stretches
+from mindlark.analysis.methods.spectra import WELCH_WINDOW_S
+from mindlark.analysis.methods.stretches import clean_stretches
 from mindlark.core.arrays import Floats
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording, Stream

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mindlark.analysis.cleaning import bridge_gaps, clean, detect_mains
-from mindlark.analysis.spectra import WELCH_WINDOW_S, Spectrum, psd
-from mindlark.analysis.stretches import clean_stretches
+from mindlark.analysis.methods.cleaning import bridge_gaps, clean, detect_mains
+from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, Spectrum, psd
+from mindlark.analysis.methods.stretches import clean_stretches
 from mindlark.core.arrays import Floats
 from mindlark.core.channels import find_channels, parse_channels, standard_name
 from mindlark.core.errors import MindlarkError

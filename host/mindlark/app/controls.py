@@ -5,8 +5,8 @@ from typing import Any
 
 from starlette.routing import BaseRoute
 
-from mindlark.app.api import Body, get, post
-from mindlark.app.workbench import Workbench
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.server.api import Body, get, post
 from mindlark.core.recording import Marker
 
 _LONGEST_MARKER_S = 3600.0

@@ -1,29 +1,9 @@
 """The modules of routes that make up the app. Their pages are listed in static/pages.js."""
 
-from mindlark.app import (
-    calibrate,
-    cards,
-    catch,
-    connect,
-    controls,
-    directions,
-    library,
-    signal_check,
-    train,
-    use,
-    viewing,
-)
+from mindlark.app import controls, imagery, library, states, train, use
+from mindlark.app.catch import feature as catch
+from mindlark.app.p300 import feature as p300
+from mindlark.app.setup import check, connect
+from mindlark.app.viewing import feature as viewing
 
-FEATURES = [
-    controls,
-    connect,
-    signal_check,
-    calibrate,
-    train,
-    use,
-    catch,
-    cards,
-    directions,
-    viewing,
-    library,
-]
+FEATURES = [controls, connect, check, imagery, train, use, catch, p300, states, viewing, library]

@@ -8,8 +8,8 @@ from typing import Any
 
 from starlette.routing import BaseRoute
 
-from mindlark.app.api import Body, get
-from mindlark.app.workbench import Workbench
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.server.api import Body, get
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
 from mindlark.decoding.model_file import load_model

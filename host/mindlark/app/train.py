@@ -7,10 +7,10 @@ from typing import Any
 
 from starlette.routing import BaseRoute
 
-from mindlark.app.api import Body, get, post
+from mindlark.app.bench.workbench import Workbench
 from mindlark.app.head import head_positions
-from mindlark.app.jobs import Progress
-from mindlark.app.workbench import Workbench
+from mindlark.app.server.api import Body, get, post
+from mindlark.app.server.jobs import Progress
 from mindlark.core.errors import MindlarkError
 from mindlark.decoding.model_file import load_model, save_model
 from mindlark.formats import read_recording
@@ -61,7 +61,7 @@ def train_and_save(
 
 
 def _report(path: Path) -> dict[str, Any]:
-    from mindlark.training.patterns import spatial_patterns
+    from mindlark.training.imagery.patterns import spatial_patterns
 
     model = load_model(path)
     return {

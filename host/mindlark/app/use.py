@@ -4,17 +4,17 @@ from typing import Any
 
 from starlette.routing import BaseRoute
 
-from mindlark.app.api import Body, get, post
-from mindlark.app.jobs import Progress
-from mindlark.app.workbench import Workbench
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.server.api import Body, get, post
+from mindlark.app.server.jobs import Progress
 from mindlark.core.errors import MindlarkError
-from mindlark.decoding.board_model import board_model
 from mindlark.decoding.decision import Decision
+from mindlark.decoding.imagery.priors import leave_out, prior_for_source
+from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
 from mindlark.decoding.model_file import load_model
-from mindlark.decoding.priors import leave_out, prior_for_source
+from mindlark.embedded.deploy import deploy
 from mindlark.outputs.osc import OscOutput, parse_address
-from mindlark.sources.deploy import deploy
 from mindlark.sources.replay import ReplaySource
 
 PRIOR = "prior"

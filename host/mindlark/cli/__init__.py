@@ -1,1 +1,1 @@
-"""The command line: one thin module per command, which imports what it needs when run."""
+"""The command line: a thin module a command, which imports its work when run. Start at main.py."""

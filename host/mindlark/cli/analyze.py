@@ -33,7 +33,9 @@ def analyze(
     json: JsonFlag = False,
 ) -> None:
     """Report one recording's spectra, wavelets, head maps and fluctuations, by condition."""
-    from mindlark.analysis import recording_analysis, recording_report, recording_tables
+    from mindlark.analysis.recording import analysis as recording_analysis
+    from mindlark.analysis.recording import report as recording_report
+    from mindlark.analysis.recording import tables as recording_tables
     from mindlark.core.extras import import_extra
 
     for package in ("matplotlib", "mne", "pywt"):  # before the long work, not after it

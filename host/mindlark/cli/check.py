@@ -10,7 +10,7 @@ from mindlark.cli.source_flags import ChannelsFlag, GainFlag, RateFlag, SourceFl
 from mindlark.core.channels import parse_channels
 
 if TYPE_CHECKING:
-    from mindlark.sources.check import SignalCheck
+    from mindlark.live.check import SignalCheck
 
 
 def check(
@@ -27,7 +27,7 @@ def check(
     json: JsonFlag = False,
 ) -> None:
     """Judge each electrode's signal, and say how to improve it."""
-    from mindlark.sources.check import check_signal
+    from mindlark.live.check import check_signal
     from mindlark.sources.opening import open_source
 
     names = None if channels is None else parse_channels(channels)

@@ -14,19 +14,19 @@ from mindlark.cli.common import print_json, say, warn
 from mindlark.cli.live_line import gauge, leds_text, live_line
 from mindlark.cli.score_text import board_score_line, print_score
 from mindlark.core.recording import Recording
-from mindlark.decoding.board_model import board_model
 from mindlark.decoding.decoder import decode
+from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
+from mindlark.embedded.deploy import deploy
+from mindlark.live.led_trials import LedMoment, judge_leds, through_receiver
 from mindlark.sources.base import Source
-from mindlark.sources.deploy import deploy
 from mindlark.sources.opening import open_source
 from mindlark.sources.replay import ReplaySource
 from mindlark.training.api import train
-from mindlark.virtual.led_trials import LedMoment, judge_leds, through_receiver
 from mindlark.virtual.person.recordings import simulate_imagery
 from mindlark.virtual.receiver import VirtualReceiver
-from mindlark.virtual.recorder import VirtualRecorder
-from mindlark.virtual.recorder_unplugged import unplugged_kit
+from mindlark.virtual.recorder.launcher import VirtualRecorder
+from mindlark.virtual.recorder.unplugged import unplugged_kit
 
 _CALIBRATION_RUNS = 4
 _TRIALS_PER_RUN = 20

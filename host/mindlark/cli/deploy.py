@@ -13,7 +13,7 @@ from mindlark.core.errors import MindlarkError
 
 if TYPE_CHECKING:
     from mindlark.decoding.model import Model
-    from mindlark.sources.deploy import Deployment
+    from mindlark.embedded.deploy import Deployment
 
 _UNUSED_STORE = {
     "none": "No model is stored.",
@@ -35,7 +35,7 @@ def deploy(
     json: JsonFlag = False,
 ) -> None:
     """Store a model on the recorder, which then decodes with no computer."""
-    from mindlark.sources.deploy import deployed, undeploy
+    from mindlark.embedded.deploy import deployed, undeploy
 
     if (model is not None) + show + remove != 1 or (channels is not None and model is None):
         raise MindlarkError(
@@ -54,10 +54,10 @@ def deploy(
 
 def load_wired(path: Path, channels: str | None) -> tuple["Model", tuple[str, ...]]:
     """The recorder's form of a model file or of `prior`, and the electrodes on its inputs."""
-    from mindlark.decoding.board_model import board_model
+    from mindlark.decoding.imagery.priors import load_prior, montage_holding
+    from mindlark.decoding.imagery.recorder_form import board_model
     from mindlark.decoding.model_file import load_model
-    from mindlark.decoding.priors import load_prior, montage_holding
-    from mindlark.sources.deploy import board_wiring
+    from mindlark.embedded.deploy import board_wiring
     from mindlark.sources.wiring import wiring_note
 
     named = None if channels is None else parse_channels(channels)
@@ -72,7 +72,7 @@ def load_wired(path: Path, channels: str | None) -> tuple["Model", tuple[str, ..
 
 def _store(path: Path, source: str | None, channels: str | None, as_json: bool) -> None:
     from mindlark.cli.score_text import board_score_line
-    from mindlark.sources import deploy as deploying
+    from mindlark.embedded import deploy as deploying
 
     board, wiring = load_wired(path, channels)
     state = deploying.deploy(board, source, channels=wiring)

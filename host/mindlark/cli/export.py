@@ -23,7 +23,7 @@ def export(
     json: JsonFlag = False,
 ) -> None:
     """Write a model's whole chain as standalone C, with test vectors and a size report."""
-    from mindlark.embedded.c_export import export_c
+    from mindlark.embedded.export.folder import export_c
 
     board, wiring = load_wired(model, channels)
     score_line = board_score_line(board.score)

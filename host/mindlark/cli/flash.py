@@ -14,7 +14,7 @@ from mindlark.cli.source_flags import ChannelsFlag
 from mindlark.core.errors import MindlarkError
 
 if TYPE_CHECKING:
-    from mindlark.embedded.flash_settings import Wifi
+    from mindlark.embedded.flashing.settings import Wifi
 
 flash = typer.Typer(help="Put firmware on a board, and verify it.", no_args_is_help=True)
 
@@ -58,7 +58,7 @@ def recorder(
     json: JsonFlag = False,
 ) -> None:
     """Build the recorder's firmware, write it, verify it and greet it."""
-    from mindlark.embedded.flash_recorder import flash_recorder
+    from mindlark.embedded.flashing.recorder import flash_recorder
 
     built_in, score = _built_in(model, channels)
     _require_port(port)
@@ -93,8 +93,8 @@ def receiver(
     json: JsonFlag = False,
 ) -> None:
     """Erase a NodeMCU, then install MicroPython, the LED program and its settings."""
-    from mindlark.embedded.flash_esp8266 import flash_esp8266
-    from mindlark.embedded.flash_settings import receiver_settings
+    from mindlark.embedded.flashing.esp8266 import flash_esp8266
+    from mindlark.embedded.flashing.settings import receiver_settings
 
     settings = receiver_settings(osc_port, allowed_sender)
     _require_port(port)
@@ -128,9 +128,9 @@ def bridge(
     json: JsonFlag = False,
 ) -> None:
     """Erase the recorder's ESP8266, or a NodeMCU, then install the Wi-Fi bridge and pair it."""
-    from mindlark.embedded.flash_bridge import flash_bridge
-    from mindlark.embedded.flash_settings import bridge_settings
-    from mindlark.sources.wifi.key import ensure_key, key_path
+    from mindlark.embedded.flashing.bridge import flash_bridge
+    from mindlark.embedded.flashing.settings import bridge_settings
+    from mindlark.sources.recorder.wifi.key import ensure_key, key_path
     from mindlark.wire.wifi import DEFAULT_PORT
 
     settings = bridge_settings(udp_port, receiver, osc_port)
@@ -157,7 +157,7 @@ def bridge(
 
 
 def _image(image: str | None, sha256: str | None, keep_micropython: bool) -> Path | None:
-    from mindlark.embedded.flash_image import micropython_image
+    from mindlark.embedded.flashing.image import micropython_image
 
     if keep_micropython and (image or sha256):
         raise MindlarkError(
@@ -167,7 +167,7 @@ def _image(image: str | None, sha256: str | None, keep_micropython: bool) -> Pat
 
 
 def _wifi(name: str | None, password_file: Path | None) -> "Wifi":
-    from mindlark.embedded.flash_settings import Wifi, read_password
+    from mindlark.embedded.flashing.settings import Wifi, read_password
 
     if (name is None or password_file is None) and not sys.stdin.isatty():
         raise MindlarkError(
@@ -196,7 +196,7 @@ def _built_in(path: Path | None, channels: str | None) -> tuple[list[Path], dict
             raise MindlarkError("--channels is a model's wiring.", "Give --model too, or drop it.")
         return [], None
     from mindlark.cli.deploy import load_wired
-    from mindlark.embedded.c_export import built_in_sources
+    from mindlark.embedded.export.folder import built_in_sources
 
     board, wiring = load_wired(path, channels)
     return built_in_sources(board, wiring), board.score
@@ -204,8 +204,8 @@ def _built_in(path: Path | None, channels: str | None) -> tuple[list[Path], dict
 
 def _greet(port: str, has_model: bool) -> tuple[str, bool]:
     """The firmware's version, and whether it finds its ADC."""
-    from mindlark.sources.recorder_link import RecorderLink
-    from mindlark.sources.recorder_store import clear_store, store_info
+    from mindlark.sources.recorder.link import RecorderLink
+    from mindlark.sources.recorder.store import clear_store, store_info
     from mindlark.sources.serial_port import SerialTransport
 
     transport = SerialTransport(port)

@@ -17,7 +17,7 @@ def prior(
 ) -> None:
     """Build a population prior from many people's recordings, one folder a person."""
     from mindlark.decoding.model_file import save_model
-    from mindlark.training.prior_building import build_prior
+    from mindlark.training.imagery.prior_building import build_prior
 
     flags.refuse_to_replace_other_files(output)
     people = {

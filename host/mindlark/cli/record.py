@@ -27,8 +27,8 @@ from mindlark.core.channels import parse_channels
 from mindlark.core.errors import MindlarkError
 
 if TYPE_CHECKING:
+    from mindlark.live.recording_session import RecordingSession, RecordingSummary
     from mindlark.outputs.lsl import LslOutput
-    from mindlark.sources.recording_session import RecordingSession, RecordingSummary
 
 _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
@@ -50,8 +50,8 @@ def record(
     json: JsonFlag = False,
 ) -> None:
     """Record a source to XDF, until it ends or you press Ctrl-C."""
+    from mindlark.live.recording_session import RecordingSession, check_request
     from mindlark.sources.opening import open_source
-    from mindlark.sources.recording_session import RecordingSession, check_request
     from mindlark.sources.replay import ReplaySource
 
     check_request(output, duration, overwrite, source)

@@ -66,10 +66,10 @@ def run(
 ) -> None:
     """Decode a source live, until it ends or you press Ctrl-C."""
     from mindlark.cli.live_line import decision_text, live_line
-    from mindlark.decoding.board_model import board_model
     from mindlark.decoding.decoder import open_decoder
+    from mindlark.decoding.imagery.priors import leave_out, prior_for_source
+    from mindlark.decoding.imagery.recorder_form import board_model
     from mindlark.decoding.model_file import load_model
-    from mindlark.decoding.priors import leave_out, prior_for_source
     from mindlark.outputs.osc import OscOutput, parse_address
     from mindlark.sources.opening import open_source
 

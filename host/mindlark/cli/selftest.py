@@ -8,13 +8,13 @@ from mindlark.cli.common import JsonFlag, print_json, say, warn, warn_all
 from mindlark.cli.source_flags import SourceFlag
 
 if TYPE_CHECKING:
-    from mindlark.sources.selftest_limits import Measurement
+    from mindlark.live.ads1299_limits import Measurement
 
 
 def selftest(source: SourceFlag = None, json: JsonFlag = False) -> None:
     """Test a recorder with its chip's own signals. Exits 1 if it fails."""
+    from mindlark.live.selftest import self_test
     from mindlark.sources.opening import open_source
-    from mindlark.sources.selftest import self_test
     from mindlark.sources.wiring import wiring_note
 
     with open_source(source) as opened:

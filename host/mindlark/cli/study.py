@@ -11,7 +11,7 @@ from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRa
 from mindlark.cli.progress import showing_progress
 
 if TYPE_CHECKING:
-    from mindlark.analysis.study import Study
+    from mindlark.analysis.study.api import Study
 
 
 def study(
@@ -49,8 +49,8 @@ def study(
     json: JsonFlag = False,
 ) -> None:
     """Compare band power and fluctuation exponents between conditions and between groups."""
-    from mindlark.analysis.study import study as run_study
-    from mindlark.analysis.study_report import check_folder, write_study
+    from mindlark.analysis.study.api import study as run_study
+    from mindlark.analysis.study.report import check_folder, write_study
     from mindlark.core.extras import import_extra
 
     for package in ("matplotlib", "mne"):  # before the long work, not after it
@@ -88,7 +88,7 @@ def study(
 
 
 def _print_study(result: "Study") -> None:
-    from mindlark.analysis import study_text as text
+    from mindlark.analysis.study import text
 
     say(text.overview(result))
     for contrast, findings in result.by_contrast.items():

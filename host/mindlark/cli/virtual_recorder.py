@@ -37,7 +37,7 @@ def recorder(
 ) -> None:
     """Run the recorder's own firmware on a simulated board, behind a serial port."""
     from mindlark.formats import read_recording
-    from mindlark.virtual.recorder import VirtualRecorder
+    from mindlark.virtual.recorder.launcher import VirtualRecorder
 
     names = None if channels is None else parse_channels(channels)
     pace = parse_speed(speed)

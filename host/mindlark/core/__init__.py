@@ -1,1 +1,1 @@
-"""The types and errors that every other package shares."""
+"""The types, errors and small tools that every other package shares. Start at recording.py."""

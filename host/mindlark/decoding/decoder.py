@@ -7,11 +7,11 @@ from mindlark.core.chunks import Chunk, check_event, recording_events
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, Recording, StreamInfo
 from mindlark.decoding.decision import Decision
-from mindlark.decoding.flash_decoder import FlashDecoder
+from mindlark.decoding.imagery.decoder import WindowDecoder
 from mindlark.decoding.model import Model
-from mindlark.decoding.network_decoder import NetworkDecoder
-from mindlark.decoding.states_decoder import StatesDecoder
-from mindlark.decoding.window_decoder import WindowDecoder
+from mindlark.decoding.networks.decoder import NetworkDecoder
+from mindlark.decoding.p300.decoder import FlashDecoder
+from mindlark.decoding.states.decoder import StatesDecoder
 
 
 class Decoder(Protocol):

@@ -9,7 +9,7 @@ from mindlark.core.chunks import Chunk, recording_events
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording, StreamInfo, find_eeg
 from mindlark.decoding.model import Model, damaged_model
-from mindlark.dsp import board_signal
+from mindlark.dsp import recorder_signal
 from mindlark.dsp.filters import FilterBank, FirBank, IirBank
 from mindlark.dsp.hops import HopCutter, hop_samples_at
 from mindlark.dsp.windows import CovarianceWindows, Window
@@ -47,9 +47,9 @@ def filter_bank(model: Model) -> FilterBank:
         raise damaged_model("The model file", "its filters are unstable")
     if model.kind != "board":
         return IirBank(sos, hop_samples, n_channels)
-    if model.rate_hz != board_signal.RATE_HZ:
+    if model.rate_hz != recorder_signal.RATE_HZ:
         raise damaged_model("The model file", "its rate is not the recorder's")
-    return board_signal.BoardBank(sos, n_channels)
+    return recorder_signal.BoardBank(sos, n_channels)
 
 
 def window_taper(model: Model, n_hops: int) -> Floats:

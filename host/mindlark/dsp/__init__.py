@@ -1,1 +1,1 @@
-"""Causal, stateful signal processing, shared by training and live decoding."""
+"""Causal, stateful signal processing, shared by training and live decoding. Start at hops.py."""

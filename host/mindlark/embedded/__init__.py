@@ -1,1 +1,2 @@
-"""Building firmware, and putting it on boards."""
+"""Putting things on boards: firmware in flashing/, a model as C in export/, and a model in the
+EEPROM. Start at deploy.py."""

@@ -1,4 +1,4 @@
-"""Files to recordings, and recordings to files."""
+"""Files to recordings and back, with a folder for each format. Start at registry.py."""
 
 from mindlark.formats.registry import read_recording
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
-from mindlark.formats.edf import is_edf, read_edf
+from mindlark.formats.edf.reader import is_edf, read_edf
 from mindlark.formats.errors import DamagedFileError, unreadable
 from mindlark.formats.limits import (
     MAX_FILE_BYTES,
@@ -15,7 +15,7 @@ from mindlark.formats.limits import (
     check_channels,
     check_size,
 )
-from mindlark.formats.mne_files import (
+from mindlark.formats.mne.files import (
     is_brainvision,
     is_fif,
     is_gdf,
@@ -23,12 +23,12 @@ from mindlark.formats.mne_files import (
     read_fif,
     read_gdf,
 )
-from mindlark.formats.openbci_gui import is_openbci_gui, read_openbci_gui
-from mindlark.formats.openbci_sd import is_cyton_sd, read_cyton_sd
+from mindlark.formats.openbci.gui import is_openbci_gui, read_openbci_gui
+from mindlark.formats.openbci.sd import is_cyton_sd, read_cyton_sd
 from mindlark.formats.options import ReadOptions, read_options, with_channel_names
-from mindlark.formats.table import is_table, read_table
+from mindlark.formats.tables.reader import is_table, read_table
 from mindlark.formats.unstated_units import in_microvolts
-from mindlark.formats.xdf import is_xdf, read_xdf
+from mindlark.formats.xdf.reader import is_xdf, read_xdf
 
 _HEAD_BYTES = 4096
 

@@ -8,7 +8,7 @@ import numpy as np
 from mindlark.core.arrays import Floats
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, Recording, Stream, StreamKind
-from mindlark.formats.edf_events import TRIGGER_LABELS
+from mindlark.formats.edf.events import TRIGGER_LABELS
 from mindlark.formats.markers import markers_within
 from mindlark.formats.signal_kinds import MICROVOLTS
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from mindlark.core.errors import MindlarkError
 from mindlark.core.output_files import replacing
 from mindlark.core.recording import Recording
-from mindlark.formats.csv_writer import write_csv
-from mindlark.formats.edf_writer import write_edf
-from mindlark.formats.mne_files import write_fif
+from mindlark.formats.edf.writer import write_edf
+from mindlark.formats.mne.files import write_fif
 from mindlark.formats.registry import read_recording
-from mindlark.formats.xdf_writer import write_xdf
+from mindlark.formats.tables.writer import write_csv
+from mindlark.formats.xdf.writer import write_xdf
 
 _ONE_RATE_WRITERS: dict[str, Callable[[Recording, Path, list[str]], None]] = {
     ".bdf": partial(write_edf, bits=24),

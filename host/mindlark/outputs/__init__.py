@@ -1,1 +1,1 @@
-"""Where decisions go."""
+"""Where decisions go: OSC and LSL. Start at osc.py."""

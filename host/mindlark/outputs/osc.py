@@ -1,4 +1,4 @@
-"""Decisions as OSC messages over UDP. docs/receiver.md gives the contract."""
+"""Decisions as OSC messages over UDP. docs/boards/receiver.md gives the contract."""
 
 import re
 import select

@@ -1,1 +1,1 @@
-"""Pages and tables for people to read, print and open in a spreadsheet."""
+"""HTML pages and CSV tables for people to read. Start at pages.py."""

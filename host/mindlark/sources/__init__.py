@@ -1,1 +1,2 @@
-"""Live samples from boards, headsets, files and the simulated person."""
+"""Live samples from boards, headsets, files and the simulated person. Start at base.py, then
+opening.py."""

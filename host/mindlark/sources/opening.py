@@ -9,16 +9,16 @@ from mindlark.core.errors import MindlarkError
 from mindlark.decoding.model import Model
 from mindlark.formats import read_recording
 from mindlark.sources.base import Source
-from mindlark.sources.ble.source import BleSource
-from mindlark.sources.cyton import CytonSource
+from mindlark.sources.cyton.source import CytonSource
 from mindlark.sources.headsets.brainflow import BrainFlowSource
 from mindlark.sources.headsets.lsl import LslSource
 from mindlark.sources.headsets.muse import open_muse
 from mindlark.sources.ports import find_board
-from mindlark.sources.recorder import RecorderSource
+from mindlark.sources.recorder.ble.source import BleSource
+from mindlark.sources.recorder.source import RecorderSource
+from mindlark.sources.recorder.wifi.source import WifiSource, wifi_connector
 from mindlark.sources.replay import ReplaySource
 from mindlark.sources.serial_port import serial_connector
-from mindlark.sources.wifi.source import WifiSource, wifi_connector
 from mindlark.sources.wiring import wiring_for_model, wiring_note
 from mindlark.wire.settings import checked_rate_hz
 

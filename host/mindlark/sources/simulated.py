@@ -9,9 +9,9 @@ from mindlark.core.recording import Marker
 from mindlark.decoding.model import Model
 from mindlark.sources.base import Source
 from mindlark.sources.pacing import Pacer
-from mindlark.tasks.cards import DECK, play_flashes
-from mindlark.tasks.directions import Timing, directions_cues
 from mindlark.tasks.imagery import imagery_cues
+from mindlark.tasks.p300.cards import DECK, play_flashes
+from mindlark.tasks.states import Timing, directions_cues
 from mindlark.virtual.person.body import BodySensor, body_sensors, scalp_channels
 from mindlark.virtual.person.recordings import CueFollower, FlashWatcher
 from mindlark.virtual.person.subject import SimulatedPerson

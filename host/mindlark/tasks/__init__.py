@@ -1,1 +1,1 @@
-"""The cues that a person follows while a recording is made."""
+"""What a person is asked to do: cue schedules and the games' rules. Start at descriptions.py."""

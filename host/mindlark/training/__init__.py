@@ -1,1 +1,1 @@
-"""Fitting models, and scoring them on data that they have not seen."""
+"""Fitting models and scoring them on held-out data, a folder for each task. Start at api.py."""

@@ -6,8 +6,8 @@ from typing import Any, Protocol
 
 from mindlark.core.recording import Recording
 from mindlark.decoding.model import Model
-from mindlark.training.classifier_fit import check_storable
-from mindlark.training.imagery import ImageryTask
+from mindlark.training.classifiers.fit import check_storable
+from mindlark.training.imagery.task import ImageryTask
 from mindlark.training.networks.task import network_task
 from mindlark.training.options import TrainingOptions, choose, refuse_states_options
 from mindlark.training.p300.task import P300Task

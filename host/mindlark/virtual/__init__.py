@@ -1,1 +1,2 @@
-"""Stand-ins for the person and the hardware, for demos and tests."""
+"""Stand-ins for demos and tests: the simulated person/, and launchers for the real firmware in
+simulators. Start at receiver.py."""

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Literal
 
 from mindlark.core.errors import MindlarkError
-from mindlark.core.firmware_files import firmware_root
+from mindlark.firmware.files import firmware_root
 from mindlark.virtual.micropython_search import micropython_command
 
 Interpreter = Literal["MicroPython", "CPython"]

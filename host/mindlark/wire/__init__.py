@@ -1,1 +1,1 @@
-"""Bytes to frames and back, for the native and Cyton protocols. No I/O happens here."""
+"""Bytes to frames and back, for each protocol. No I/O happens here. Start at native.py."""

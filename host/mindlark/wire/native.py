@@ -1,4 +1,4 @@
-"""The recorder's native frames (docs/protocol.md)."""
+"""The recorder's native frames (docs/reference/protocol.md)."""
 
 import struct
 import zlib

@@ -1,4 +1,4 @@
-"""The body of a PACKED frame: samples and motion, compressed without loss (docs/protocol.md)."""
+"""A PACKED frame: samples and motion, compressed without loss (docs/reference/protocol.md)."""
 
 import struct
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The recorder's settings, and their 15 bytes (docs/protocol.md)."""
+"""The recorder's settings, and their 15 bytes (docs/reference/protocol.md)."""
 
 import struct
 from dataclasses import dataclass, replace

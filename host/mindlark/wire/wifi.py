@@ -1,4 +1,4 @@
-"""The datagrams between a host and the Wi-Fi bridge (docs/wifi.md)."""
+"""The datagrams between a host and the Wi-Fi bridge (docs/boards/wifi.md)."""
 
 import hmac
 import struct

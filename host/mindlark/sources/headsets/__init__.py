@@ -1,1 +1,1 @@
-"""Other makers' headsets, through LSL and BrainFlow."""
+"""Other makers' headsets, through LSL and BrainFlow. Start at source.py."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from mindlark.core.channels import has_channels
 from mindlark.core.errors import MindlarkError
-from mindlark.formats.brainflow_table import load_brainflow, sensor_rows
+from mindlark.formats.tables.makers.brainflow import load_brainflow, sensor_rows
 from mindlark.sources.headsets.brainflow_address import parse_board
 from mindlark.sources.headsets.columns import Column, companion_layout, headset_layout
 from mindlark.sources.headsets.source import HeadsetSource

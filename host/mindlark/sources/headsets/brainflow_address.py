@@ -3,7 +3,7 @@
 from typing import Any
 
 from mindlark.core.errors import MindlarkError
-from mindlark.formats.brainflow_table import find_board_id
+from mindlark.formats.tables.makers.brainflow import find_board_id
 
 _USAGE = "--source brainflow:BOARD"
 

@@ -147,7 +147,7 @@ def choose(seen: Sequence[SeenStream], wanted: str, waited_s: float) -> SeenStre
         f"{sought} appeared in {waited_s:g} s, nor any other stream.",
         "Start the stream in the headset's program. If that runs on another computer, let ports "
         "16571-16604 through the firewall, turn off any VPN, or list the computer under "
-        "KnownPeers in lsl_api.cfg (see docs/headsets.md).",
+        "KnownPeers in lsl_api.cfg (see docs/using/headsets.md).",
     )
 
 

@@ -1,1 +1,1 @@
-"""Several classifiers and sensor sets on the same folds."""
+"""Several classifiers and sensor sets on the same folds. Start at api.py."""

@@ -10,10 +10,10 @@ import numpy as np
 from mindlark.core.arrays import Floats
 from mindlark.core.recording import Recording
 from mindlark.tasks.imagery import EPOCH_S
-from mindlark.training import imagery
-from mindlark.training.classifier_table import CSP_CLASSIFIERS
+from mindlark.training.classifiers.table import CSP_CLASSIFIERS
 from mindlark.training.comparison.plan import Entry, Piece, Plan, flag_items
 from mindlark.training.folds import make_folds
+from mindlark.training.imagery import task as imagery
 from mindlark.training.options import TrainingOptions, choose, refuse_states_options
 from mindlark.training.p300 import task as p300
 from mindlark.training.p300.pipelines import PIPELINES as P300_PIPELINES

@@ -13,8 +13,8 @@ from mindlark.core.arrays import Floats, Ints
 from mindlark.core.errors import MindlarkError
 from mindlark.core.extras import import_extra
 from mindlark.core.recording import Recording
-from mindlark.training.classifier_fit import fit_classifier
-from mindlark.training.classifier_table import CLASSIFIERS
+from mindlark.training.classifiers.fit import fit_classifier
+from mindlark.training.classifiers.table import CLASSIFIERS
 from mindlark.training.comparison.plan import Entry, Piece, Plan, flag_items
 from mindlark.training.networks.fit import NETWORKS, NetworkShape, fit_network
 from mindlark.training.networks.inputs import inputs_at

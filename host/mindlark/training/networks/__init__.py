@@ -1,1 +1,1 @@
-"""The CNN on spectra and EEGNet."""
+"""The CNN on spectra and EEGNet. Start at task.py."""

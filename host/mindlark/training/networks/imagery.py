@@ -12,7 +12,12 @@ from mindlark.core.recording import Recording
 from mindlark.decoding.model import Model
 from mindlark.tasks.imagery import EPOCH_S
 from mindlark.training.folds import make_folds
-from mindlark.training.imagery import ADVICE, DEFAULT_WINDOW_S, MIN_TRIALS_PER_CLASS, trial_outcomes
+from mindlark.training.imagery.task import (
+    ADVICE,
+    DEFAULT_WINDOW_S,
+    MIN_TRIALS_PER_CLASS,
+    trial_outcomes,
+)
 from mindlark.training.networks.inputs import Inputs, window_inputs
 from mindlark.training.networks.trainer import NetworkTrainer, refuse_flags
 from mindlark.training.options import TrainingOptions, choose

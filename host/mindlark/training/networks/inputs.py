@@ -12,7 +12,7 @@ from mindlark.core.chunks import Chunk, recording_events
 from mindlark.core.recording import Recording
 from mindlark.decoding.front_end import check_rate, check_window
 from mindlark.decoding.model import Model
-from mindlark.decoding.network_front_end import NetworkFrontEnd
+from mindlark.decoding.networks.front_end import NetworkFrontEnd
 from mindlark.dsp.design import fir_bandpass
 from mindlark.training.channel_choice import choose_channels
 from mindlark.training.trial_windows import hops_done

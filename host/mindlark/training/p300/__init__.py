@@ -1,1 +1,1 @@
-"""Target flashes against the rest."""
+"""Target flashes against the rest. Start at task.py."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from mindlark.core.arrays import Bools, Floats, Ints
 from mindlark.core.chunks import recording_events
-from mindlark.decoding.flash_decoder import EpochFrontEnd, epoch_rows
 from mindlark.decoding.model import Model
+from mindlark.decoding.p300.decoder import EpochFrontEnd, epoch_rows
 from mindlark.training.runs import Run
 
 _INNER_FOLDS = 5

@@ -14,8 +14,9 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from mindlark.core.arrays import Floats, Ints
 from mindlark.core.errors import MindlarkError
-from mindlark.dsp import erp, spd
-from mindlark.training.board_classifiers import Stored
+from mindlark.decoding.p300 import erp
+from mindlark.dsp import spd
+from mindlark.training.classifiers.recorder_forms import Stored
 from mindlark.training.p300.robust import fit_robust
 
 Fit = Callable[[Floats, Ints], Stored]

@@ -11,9 +11,10 @@ from sklearn.covariance import ledoit_wolf_shrinkage
 from sklearn.linear_model import LogisticRegression
 
 from mindlark.core.arrays import Floats, Ints
-from mindlark.dsp import erp, spd
+from mindlark.decoding.p300 import erp
+from mindlark.dsp import spd
 from mindlark.dsp.design import butterworth_bank
-from mindlark.training.board_classifiers import Stored
+from mindlark.training.classifiers.recorder_forms import Stored
 
 _BAND_HZ = (1.0, 20.0)
 _MAINS_HZ = (50.0, 60.0)

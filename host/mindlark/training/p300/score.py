@@ -8,9 +8,9 @@ import numpy as np
 from scipy import stats
 
 from mindlark.core.arrays import Floats, Ints
-from mindlark.decoding.flash_decoder import epoch_rows
 from mindlark.decoding.model import Model
-from mindlark.tasks.cards_scoring import cards_curve
+from mindlark.decoding.p300.decoder import epoch_rows
+from mindlark.tasks.p300.scoring import cards_curve
 from mindlark.training.p300.flashes import Flashes
 from mindlark.training.runs import require_trials
 from mindlark.training.score import Score, area_under_roc, wilson_interval

@@ -12,10 +12,10 @@ from mindlark.core.arrays import Bools, Floats
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
 from mindlark.decoding.decoder import decode
-from mindlark.decoding.flash_decoder import epoch_rows
-from mindlark.decoding.flash_scores import flash_scorer
 from mindlark.decoding.front_end import check_rate
 from mindlark.decoding.model import Model
+from mindlark.decoding.p300.decoder import epoch_rows
+from mindlark.decoding.p300.scores import flash_scorer
 from mindlark.dsp.design import butterworth_bank
 from mindlark.training.channel_choice import choose_channels
 from mindlark.training.folds import make_folds

@@ -1,1 +1,1 @@
-"""Any number of classes, from any mix of sensors."""
+"""Any number of classes, from any mix of sensors. Start at task.py."""

@@ -16,9 +16,9 @@ from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
 from mindlark.decoding.front_end import WINDOW_LIMITS_S, check_window
 from mindlark.decoding.model import Model
-from mindlark.decoding.states_front_end import StatesFrontEnd, StatesWindow
+from mindlark.decoding.states.features import SensorPart
+from mindlark.decoding.states.front_end import StatesFrontEnd, StatesWindow
 from mindlark.dsp.hops import HOPS_PER_S
-from mindlark.dsp.sensor_features import SensorPart
 from mindlark.training.options import TrainingOptions
 from mindlark.training.runs import label_runs
 from mindlark.training.states.blocks import find_blocks, parse_epoch

@@ -15,8 +15,8 @@ from mindlark.core.channels import (
 )
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording, Stream
-from mindlark.decoding.states_front_end import PartReader, find_stream
-from mindlark.dsp.sensor_features import EEG_FEATURES, MIN_RAW_EMG_RATE_HZ, SensorPart
+from mindlark.decoding.states.features import EEG_FEATURES, MIN_RAW_EMG_RATE_HZ, SensorPart
+from mindlark.decoding.states.front_end import PartReader, find_stream
 from mindlark.training.options import TrainingOptions, choose, listed
 
 SENSORS = ("eeg", "emg", "imu", "facial")

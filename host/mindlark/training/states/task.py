@@ -9,8 +9,8 @@ from mindlark.core.arrays import Ints
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
 from mindlark.decoding.model import Model
-from mindlark.training.classifier_fit import FittedClassifier, fit_classifier
-from mindlark.training.classifier_table import CLASSIFIERS
+from mindlark.training.classifiers.fit import FittedClassifier, fit_classifier
+from mindlark.training.classifiers.table import CLASSIFIERS
 from mindlark.training.options import TrainingOptions, choose
 from mindlark.training.score import Score
 from mindlark.training.states.data import build_table

@@ -1,1 +1,1 @@
-"""The simulated person."""
+"""The simulated person. Start at subject.py."""

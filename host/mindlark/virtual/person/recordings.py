@@ -8,8 +8,9 @@ from mindlark.core.arrays import Floats
 from mindlark.core.channels import MONTAGES
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, Recording, Stream
-from mindlark.tasks import cards, directions
+from mindlark.tasks import states
 from mindlark.tasks.imagery import EVENTS, REST_S, imagery_schedule
+from mindlark.tasks.p300 import cards
 from mindlark.virtual.person.body import BodySensor, body_sensors
 from mindlark.virtual.person.subject import SimulatedPerson
 
@@ -111,11 +112,11 @@ def simulate_p300(
 
 
 def simulate_directions(
-    rounds: int = directions.ROUNDS,
+    rounds: int = states.ROUNDS,
     *,
     baseline_s: float | None = None,
-    block_s: float = directions.BLOCK_S,
-    transition_s: float = directions.TRANSITION_S,
+    block_s: float = states.BLOCK_S,
+    transition_s: float = states.TRANSITION_S,
     channels: Sequence[str] = MONTAGES["recommended"],
     rate_hz: float = 250.0,
     seed: int = 0,
@@ -134,8 +135,8 @@ def simulate_directions(
             f"The simulated person has no sensor {min(unknown)!r}.",
             "Give a list of eeg, emg or imu.",
         )
-    timing = directions.Timing(block_s if baseline_s is None else baseline_s, block_s, transition_s)
-    cues = directions.directions_schedule(rounds, timing, person.cue_seed)
+    timing = states.Timing(block_s if baseline_s is None else baseline_s, block_s, transition_s)
+    cues = states.directions_schedule(rounds, timing, person.cue_seed)
     duration_s = np.ceil(cues[-1].time_s + cues[-1].duration_s + 1)
     streams = []
     for sensor in sensors:
@@ -147,5 +148,5 @@ def simulate_directions(
         tuple(cues),
         name=f"simulated person {seed}, session {session}",
         task="states",
-        events=dict(directions.EVENTS),
+        events=dict(states.EVENTS),
     )

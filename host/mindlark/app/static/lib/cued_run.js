@@ -1,4 +1,4 @@
-// The page's side of app/cued_session.py: presents one run of trials and reports on each.
+// The page's side of app/bench/cued_session.py: presents one run of trials and reports on each.
 
 import { post } from "./api.js";
 import { hostSeconds } from "./clock.js";

@@ -39,7 +39,8 @@ async function show(main, nav) {
   leaving = new AbortController();
   const { signal } = leaving;
   const { entry, params } = addressed();
-  const [module] = await Promise.all([import(`../pages/${entry.id}.js`), loadStyle(entry)]);
+  const file = entry.file ?? entry.id;
+  const [module] = await Promise.all([import(`../pages/${file}.js`), loadStyle(file)]);
   if (signal.aborted) return;
   const root = el(".stack", { "data-page": entry.id });
   document.title = `${entry.title} · Mindlark`;
@@ -81,15 +82,15 @@ export function connectFirst() {
   );
 }
 
-function loadStyle({ id, style }) {
-  if (style && !styles.has(id)) {
+function loadStyle(file) {
+  if (!styles.has(file)) {
     const loaded = new Promise((done) => {
-      const href = `pages/${id}.css`;
+      const href = `pages/${file}.css`;
       document.head.append(el("link", { rel: "stylesheet", href, onload: done, onerror: done }));
     });
-    styles.set(id, loaded);
+    styles.set(file, loaded);
   }
-  return styles.get(id);
+  return styles.get(file);
 }
 
 /** What a page's `mount` gets. Whatever it starts through these ends when the page is left. */

@@ -5,7 +5,7 @@ import { button, el, field } from "../lib/dom.js";
 import { state } from "../lib/events.js";
 import { electrodeWarning, pausedCard } from "../lib/session_cards.js";
 import { counted, duration } from "../lib/wording.js";
-import { cueShape, runArrows } from "./calibrate_stage.js";
+import { cueShape, runArrows } from "./calibrate/stage.js";
 
 function instructions({ cue_s }) {
   const step = (shape, title, text) =>

@@ -2,9 +2,9 @@
 
 import { get, post } from "../lib/api.js";
 import { button, el, field } from "../lib/dom.js";
-import { adaptation } from "./catch_adapt.js";
-import { catchPlay } from "./catch_play.js";
-import { comparison, roundReport, steererName } from "./catch_report.js";
+import { adaptation } from "./catch/adapt.js";
+import { catchPlay } from "./catch/play.js";
+import { comparison, roundReport, steererName } from "./catch/report.js";
 
 const LENGTHS = [4, 12, 20, 40];
 

@@ -5,7 +5,7 @@ import { showNotice } from "../lib/banner.js";
 import { button, el } from "../lib/dom.js";
 import { counted, duration, moment, scoreInBrief, tally } from "../lib/wording.js";
 import { TASK_PAGES } from "../pages.js";
-import { sensorNames } from "./directions/sensors.js";
+import { sensorNames } from "./states/sensors.js";
 
 function link(text, id, query) {
   const label = `${text}: ${query.file ?? query.model}`;

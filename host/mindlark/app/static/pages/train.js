@@ -3,10 +3,10 @@
 import { get, post } from "../lib/api.js";
 import { button, el, field } from "../lib/dom.js";
 import { state } from "../lib/events.js";
-import { jobStatus } from "../lib/job_status.js";
-import { recordingList, trainable } from "../lib/recording_list.js";
+import { jobStatus } from "../lib/training/job_status.js";
+import { recordingList, trainable } from "../lib/training/recording_list.js";
 import { TASK_PAGES } from "../pages.js";
-import { modelReport } from "./train_report.js";
+import { modelReport } from "./train/report.js";
 
 function nothingToTrainOn() {
   return el(

@@ -6,8 +6,8 @@ import { el } from "../lib/dom.js";
 import { state } from "../lib/events.js";
 import { personChoice } from "../lib/person_choice.js";
 import { scoreInBrief } from "../lib/wording.js";
-import { deployCard } from "./use_deploy.js";
-import { liveCard } from "./use_live.js";
+import { deployCard } from "./use/deploy.js";
+import { liveCard } from "./use/live.js";
 
 const PRIOR = { name: "prior", text: "No calibration (the prior)" };
 const HANDS = { Left: "left", Rest: null, Right: "right" };

@@ -1,7 +1,7 @@
 // Choosing the electrodes, with a drawing of where they go.
 
+import { headMap } from "../../lib/charts/head_map.js";
 import { el, field } from "../../lib/dom.js";
-import { headMap } from "../../lib/head_map.js";
 
 const OWN = "own";
 const TYPED = "typed";

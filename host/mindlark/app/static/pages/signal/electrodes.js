@@ -1,9 +1,9 @@
 // The head map of verdicts, and what to do about a bad electrode.
 
 import { post } from "../../lib/api.js";
+import { headMap } from "../../lib/charts/head_map.js";
 import { button, el } from "../../lib/dom.js";
 import { state } from "../../lib/events.js";
-import { headMap } from "../../lib/head_map.js";
 import { VERDICTS } from "./verdicts.js";
 
 export function electrodesCard(source, page) {

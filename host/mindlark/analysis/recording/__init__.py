@@ -1,0 +1,1 @@
+"""One recording measured and reported, as `analyze` does. Start at analysis.py."""

@@ -1,0 +1,90 @@
+"""The open source's samples and markers, handed to whoever wants them."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+from mindlark.app.server.events import Events
+from mindlark.app.server.faults import explained
+from mindlark.core.chunks import Chunk
+from mindlark.core.errors import MindlarkError
+from mindlark.core.recording import Marker
+from mindlark.sources.base import Source
+
+Subscriber = Callable[[Chunk | Marker], None]
+
+
+class Feed:
+    """While `lock` is held nothing is delivered, so `next_sample_s` stands still.
+
+    `store` gets everything first, under the lock. Subscribers follow on the reader's thread and
+    outside the lock, so they may take a lock of their own, but must be quick.
+    """
+
+    def __init__(self, events: Events) -> None:
+        self.lock = threading.RLock()
+        self.source: Source | None = None
+        self.next_sample_s = 0.0
+        self.store: Callable[[list[Chunk | Marker]], None] = lambda _: None
+        self._events = events
+        self._subscribers: dict[Subscriber, Callable[[], None] | None] = {}
+        self._marked: list[Marker] = []
+
+    def begin(self, source: Source | None) -> None:
+        """From its sample 0."""
+        with self.lock:
+            self.source, self.next_sample_s, self._marked = source, 0.0, []
+
+    def require_source(self) -> Source:
+        if (source := self.source) is None:
+            raise MindlarkError("Nothing is connected.", "Choose a source on the Connect page.")
+        return source
+
+    def timeline_s(self, monotonic_s: float | None = None) -> float:
+        """Where a moment of `time.monotonic()`, or the present, lies on the source's timeline."""
+        moment_s = time.monotonic() if monotonic_s is None else monotonic_s
+        return self.require_source().timeline_s(moment_s)
+
+    def subscribe(
+        self, subscriber: Subscriber, on_failure: Callable[[], None] | None = None
+    ) -> Callable[[], None]:
+        """To this source and later ones, until it raises. Returns the way to stop."""
+        with self.lock:
+            self._subscribers[subscriber] = on_failure
+        return partial(self._unsubscribe, subscriber)
+
+    def mark(self, marker: Marker) -> None:
+        with self.lock:
+            self.store([marker])
+            self._marked.append(marker)
+
+    def deliver(self, arrived: list[Chunk | Marker]) -> None:
+        with self.lock:
+            source = self.require_source()
+            self.store(arrived)
+            events, self._marked = [*self._marked, *arrived], []
+            for event in events:
+                if isinstance(event, Marker):
+                    self._events.send("marker", {"time_s": event.time_s, "label": event.label})
+                elif event.stream == source.eeg_stream:
+                    rate_hz = source.streams[event.stream].rate_hz
+                    self.next_sample_s = event.time_s + len(event.samples) / rate_hz
+            subscribers = list(self._subscribers)
+        for subscriber in subscribers:
+            self._tell(subscriber, events)
+
+    def _unsubscribe(self, subscriber: Subscriber) -> None:
+        with self.lock:
+            self._subscribers.pop(subscriber, None)
+
+    def _tell(self, subscriber: Subscriber, events: list[Chunk | Marker]) -> None:
+        try:
+            for event in events:
+                if subscriber in self._subscribers:
+                    subscriber(event)
+        except Exception as error:
+            with self.lock:
+                if on_failure := self._subscribers.pop(subscriber, None):
+                    on_failure()
+            self._events.notice(str(explained(error)))

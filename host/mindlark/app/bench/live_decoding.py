@@ -1,0 +1,59 @@
+"""Decoding a source that is already running."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+
+from mindlark.app.bench.feed import Feed
+from mindlark.app.server.events import Events
+from mindlark.core.chunks import Chunk
+from mindlark.core.errors import MindlarkError
+from mindlark.core.recording import Marker
+from mindlark.decoding.decision import Decision
+from mindlark.decoding.decoder import open_decoder
+from mindlark.decoding.model import Model
+from mindlark.live.late_start import LateStart
+
+
+class LiveDecoding:
+    """At most one decoder. Its decisions are timed on the source's timeline, and published."""
+
+    def __init__(self, feed: Feed, events: Events) -> None:
+        self._feed, self._events = feed, events
+        self._undo = ExitStack()
+        events.keep("decoder", None)
+
+    def start(
+        self,
+        model: Model,
+        name: str,
+        on_decision: Callable[[Decision], None] | None = None,
+        on_stop: Callable[[], None] | None = None,
+    ) -> None:
+        """In place of any other decoder."""
+        source = self._feed.require_source()
+        decoder = open_decoder(model, source.streams, source.name)
+
+        def decode(event: Chunk | Marker) -> None:
+            for decided in decoder.feed(start.shifted(event)):
+                decision = replace(decided, time_s=decided.time_s + start.start_s)
+                if decided.marker_s is not None:
+                    decision = replace(decision, marker_s=decided.marker_s + start.start_s)
+                if on_decision:
+                    on_decision(decision)
+                self._events.send("decision", decision.to_json())
+
+        with self._feed.lock:
+            if source is not self._feed.source:
+                raise MindlarkError("The source has just changed.", "Start the decoder again.")
+            self.stop()
+            start = LateStart(source.streams, self._feed.next_sample_s)
+            if on_stop:
+                self._undo.callback(on_stop)
+            self._undo.callback(self._events.keep, "decoder", None)
+            self._undo.callback(self._feed.subscribe(decode, on_failure=self.stop))
+            self._events.keep("decoder", {"model": name, "classes": list(model.classes)})
+
+    def stop(self) -> None:
+        with self._feed.lock:
+            self._undo.close()

@@ -1,0 +1,1 @@
+"""The page of the Catch game. Start at feature.py."""

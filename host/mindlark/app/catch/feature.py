@@ -1,0 +1,130 @@
+"""Step 6, Catch: start, steer and rate a round, and compare the rounds played."""
+
+import hashlib
+import secrets
+import threading
+import time
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from starlette.routing import BaseRoute
+
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.catch.adapt import adaptation_offer, start_adapting
+from mindlark.app.catch.play import TOPIC, CatchPlay
+from mindlark.app.library import models_with_classes
+from mindlark.app.server.api import Body, get, post
+from mindlark.app.use import PRIOR, named_model
+from mindlark.core.errors import MindlarkError
+from mindlark.decoding.model import Model
+from mindlark.tasks.catch.chance import chance_of
+from mindlark.tasks.catch.game import BOX_EVERY_S, DIRECTIONS
+from mindlark.tasks.catch.rounds import Round, compare, load_rounds, save_round
+
+
+class Catch:
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+        self._lock = threading.Lock()
+        self._play: CatchPlay | None = None
+        self._model_id: str | None = None
+        self._last: tuple[Round, Path] | None = None
+
+    def overview(self, _: Body) -> dict[str, Any]:
+        rounds, unreadable = load_rounds(self._bench.data.folder("rounds"))
+        return {
+            "models": models_with_classes(self._bench, {"left", "right"}),
+            "box_every_s": BOX_EVERY_S,
+            "table": compare(rounds),
+            "unreadable": unreadable,
+            "adaptation": adaptation_offer(self._bench),
+        }
+
+    def start(self, body: Body) -> None:
+        boxes = body.integer("boxes", default=12)
+        seed = body.integer("seed", default=secrets.randbelow(2**31))
+        name = body.text("model", default="") or None
+        with self._lock:
+            if self._play is not None and self._play.running:
+                raise MindlarkError("A round is being played.", "Finish it or stop it first.")
+            if self._bench.recording.name is not None:
+                raise MindlarkError("A recording is running.", "Finish it before you play.")
+            model, self._model_id = (None, None) if name is None else self._steerer(name)
+            play = CatchPlay(self._bench, boxes, seed, model, name, self._ended)
+            self._last = None
+            play.start()
+            self._play = play
+
+    def keys(self, body: Body) -> None:
+        state = body.text("state")
+        if state not in DIRECTIONS:
+            raise MindlarkError(f"The keys cannot be '{state}'.", f"Give {', '.join(DIRECTIONS)}.")
+        if self._play is not None and self._play.running:
+            self._play.press(state, body.number("at_s", default=time.monotonic()))
+
+    def stop(self, _: Body | None = None) -> None:
+        if self._play is not None:
+            self._play.stop()
+
+    def rate(self, body: Body) -> None:
+        with self._lock:
+            if self._last is None:
+                raise MindlarkError("There is no round to rate.", "Play one to its end.")
+            played, path = self._last
+            self._keep(played.rated(body.raw.get("rating")), path)
+
+    def _steerer(self, name: str) -> tuple[Model, str | None]:
+        model = named_model(self._bench, name)
+        if name == PRIOR:
+            return model, None
+        if not {"left", "right"} <= set(model.classes):
+            raise MindlarkError(
+                f"{name} cannot steer: its classes are {', '.join(model.classes)}.",
+                "Choose a model that has the classes left and right.",
+            )
+        path = self._bench.data.existing("models", name)
+        return model, hashlib.sha256(path.read_bytes()).hexdigest()
+
+    def _ended(self, play: CatchPlay) -> None:
+        if not play.game.over:
+            self._bench.events.keep(TOPIC, {"phase": "stopped", "recording": play.recording})
+            return
+        played = Round(
+            played_utc=datetime.now(UTC).isoformat(timespec="seconds"),
+            source=play.source.name,
+            simulated=play.simulated,
+            model=play.model_name,
+            model_id=self._model_id,
+            seed=play.game.seed,
+            caught=play.game.caught,
+            runs_by_catch=chance_of(play.game).runs_by_catch,
+            abstained_share=play.abstentions / max(1, play.decisions),
+            recording=play.recording,
+        )
+        try:
+            self._keep(played, self._bench.data.new("rounds", "catch"))
+        except MindlarkError as error:
+            self._bench.events.notice(f"The round was not kept. {error}")
+            self._show(played)
+
+    def _keep(self, played: Round, path: Path) -> None:
+        save_round(played, path)
+        self._last = played, path
+        self._show(played)
+
+    def _show(self, played: Round) -> None:
+        self._bench.events.keep(TOPIC, {"phase": "over", **played.report()})
+
+
+def routes(bench: Workbench) -> list[BaseRoute]:
+    catch = Catch(bench)
+    bench.on_close(catch.stop)
+    return [
+        get("/api/catch", catch.overview),
+        post("/api/catch/start", catch.start),
+        post("/api/catch/keys", catch.keys),
+        post("/api/catch/stop", catch.stop),
+        post("/api/catch/rate", catch.rate),
+        post("/api/catch/adapt", lambda body: start_adapting(bench, body)),
+    ]

@@ -1,0 +1,38 @@
+"""Calibrate: left and right cues, recorded for training."""
+
+import secrets
+
+from starlette.routing import BaseRoute
+
+from mindlark.app.bench.cued_session import CuedSession, CuedTrial
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.server.api import Body, get, post
+from mindlark.tasks import imagery
+
+
+def routes(bench: Workbench) -> list[BaseRoute]:
+    session = CuedSession(bench, "calibration", imagery.LEAD_IN_S)
+
+    def start(body: Body) -> None:
+        count = body.integer("trials", default=imagery.CALIBRATION_TRIALS)
+        trials = [
+            CuedTrial(trial.side, imagery.CUE_S, trial.rest_s, trial.run, imagine=trial.side)
+            for trial in imagery.calibration_plan(count, secrets.randbits(32))
+        ]
+        session.start("imagery", imagery.EVENTS, trials)
+
+    return [
+        get("/api/calibration/settings", _settings),
+        post("/api/calibration/start", start),
+        *session.routes(),
+    ]
+
+
+def _settings(_: Body) -> dict[str, object]:
+    return {
+        "trials": imagery.CALIBRATION_TRIALS,
+        "limits": imagery.CALIBRATION_LIMITS,
+        "run_trials": imagery.RUN_TRIALS,
+        "cue_s": imagery.CUE_S,
+        "trial_s": imagery.CUE_S + sum(imagery.REST_S) / 2,
+    }

@@ -1,0 +1,1 @@
+"""The pages of Guess my card. Start at feature.py."""

@@ -1,0 +1,1 @@
+"""The Connect and Signal pages. Start at connect.py."""

@@ -1,0 +1,30 @@
+"""The Signal page's routes."""
+
+from starlette.routing import BaseRoute
+
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.server.api import Body, post
+from mindlark.app.setup.monitor import SignalMonitor
+from mindlark.core.errors import MindlarkError
+from mindlark.live.check import check_signal
+from mindlark.sources.recorder.source import RecorderSource
+
+
+def routes(bench: Workbench) -> list[BaseRoute]:
+    SignalMonitor(bench)
+
+    def measure_impedance(_: Body) -> None:
+        if not isinstance(bench.feed.require_source(), RecorderSource):
+            raise MindlarkError(
+                "Only the Mindlark recorder measures impedance.", "Go by each electrode's verdict."
+            )
+        with bench.borrowed() as source:
+            check = check_signal(source, 1)
+        high = {
+            name: each.advice
+            for name, each in check.channels.items()
+            if each.verdict == "good" and each.advice
+        }
+        bench.events.keep("impedance", {"ohm": check.impedances_ohm, "advice": high})
+
+    return [post("/api/impedance", measure_impedance)]

@@ -1,0 +1,22 @@
+// A background job's progress, or why it failed.
+
+import { el } from "../dom.js";
+import { withFieldNames } from "../wording.js";
+
+/** An element that follows the job `name`. It is empty unless the job runs or has failed. */
+export function jobStatus(page, name) {
+  const status = el("div.stack", { role: "status", hidden: true });
+  page.on(`job:${name}`, (job) => {
+    status.hidden = !job || job.status === "done";
+    if (job?.status === "failed") {
+      status.replaceChildren(
+        el("p.note.bad", {}, `${job.error.cause} ${withFieldNames(job.error.remedy)}`),
+      );
+    } else if (job?.status === "running") {
+      const bar = el("progress", { "aria-label": "Progress" });
+      if (job.share) bar.value = job.share;
+      status.replaceChildren(bar, el("p.muted", {}, job.text ?? ""));
+    }
+  });
+  return status;
+}

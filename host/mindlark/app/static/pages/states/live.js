@@ -1,0 +1,79 @@
+// The running decoder's answer: a pad of arrows, each with its probability.
+
+import { decoderControls, modelSelect } from "../../lib/decoder_controls.js";
+import { el } from "../../lib/dom.js";
+import { state } from "../../lib/events.js";
+import { personChoice } from "../../lib/person_choice.js";
+import { percent, scoreInBrief } from "../../lib/wording.js";
+import { cueShape } from "../calibrate/stage.js";
+import { sensorNames } from "./sensors.js";
+
+const CUES = { Rest: null, Left: "left", Right: "right", Up: "up", Down: "down" };
+const PLACED = ["up", "left", "baseline", "right", "down"];
+const SILENCE_MS = 1500;
+
+/** `isPad` is false for a model with other states than ours: those get plain tiles. */
+function tile(name, isPad) {
+  const share = el("strong", "–");
+  const node = el(".direction", { "data-state": name }, isPad && cueShape(name), name, share);
+  const show = (probability, isChosen) => {
+    share.textContent = probability === undefined ? "–" : percent(probability);
+    node.style.setProperty("--share", probability ?? 0);
+    node.classList.toggle("chosen", isChosen);
+  };
+  return { name, node, show };
+}
+
+function padCard(page) {
+  const pad = el(".directions-tiles");
+  const status = el("p.muted", { role: "status" });
+  let tiles = [];
+  let silence;
+  const show = (text, { label, probabilities } = {}) => {
+    clearTimeout(silence);
+    for (const { name, show } of tiles) show(probabilities?.[name], name === label);
+    if (status.textContent !== text) status.textContent = text;
+  };
+  const lay = (classes) => {
+    const isPad = classes.every((name) => PLACED.includes(name));
+    tiles = classes.map((name) => tile(name, isPad));
+    pad.classList.toggle("pad", isPad);
+    pad.replaceChildren(...tiles.map(({ node }) => node));
+  };
+
+  lay(PLACED);
+  page.on("decoder", (decoder) => {
+    if (decoder) lay(decoder.classes);
+    show(decoder ? "Waiting for a second of signal." : "Not decoding.");
+  });
+  page.on("decision", (decision) => {
+    if (!state("decoder")) return;
+    if (decision.abstained) show(`No answer: ${decision.reason}.`);
+    else show("Decoding. The likeliest state is filled in.", decision);
+    silence = setTimeout(() => show("No decisions: the signal has stopped."), SILENCE_MS);
+  });
+  page.onLeave(() => clearTimeout(silence));
+  return el("section.card.stack", pad, status);
+}
+
+function noModel() {
+  return el(
+    "section.card.stack",
+    el("h2", "No model of directions yet"),
+    el(".actions", el("a.button.primary", { href: "#/directions?step=train" }, "Train one")),
+  );
+}
+
+export async function live(root, page, { models }) {
+  if (models.length === 0) return root.append(noModel());
+  const controls = decoderControls(page, await modelSelect(page, models), {
+    describe(chosen) {
+      const { score, sensors } = models.find(({ name }) => name === chosen);
+      return `${sensorNames(sensors)}. Held out: ${scoreInBrief(score)}.`;
+    },
+    oscHint: "Optional: a program that takes /mindlark/label.",
+  });
+  const person =
+    state("source").simulated && personChoice(page, "The simulated person follows", CUES);
+  root.append(el(".columns", padCard(page), el(".stack", controls, person)));
+}

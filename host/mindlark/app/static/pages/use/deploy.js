@@ -1,0 +1,56 @@
+// Storing the chosen model on the recorder.
+
+import { get, post } from "../../lib/api.js";
+import { button, el } from "../../lib/dom.js";
+import { state } from "../../lib/events.js";
+import { jobStatus } from "../../lib/training/job_status.js";
+import { percent } from "../../lib/wording.js";
+
+function boardSentence({ refusal, score }) {
+  if (refusal) return refusal;
+  if (!score) return "The prior has no held-out score for you; calibrate and train to get one.";
+  const [low, high] = score.interval.map(percent);
+  return (
+    `The recorder runs a smaller form of this model. It scores ${percent(score.accuracy)} of ` +
+    `${score.trials} held-out trials (95% interval ${low} to ${high}, chance ` +
+    `${percent(score.chance)}).${score.above_chance ? "" : " That is not above chance."}`
+  );
+}
+
+/** `models` is the select that holds the chosen model. */
+export function deployCard(page, models) {
+  const isRecorder = state("source")?.recorder;
+  const sentence = el("p", {});
+  const stored = el("p.note.good", { role: "status", hidden: true });
+  const deploy = el(
+    "fieldset.actions.use-deploy",
+    { disabled: true },
+    button("Deploy to the recorder", () => post("/api/use/deploy", { model: models.value })),
+  );
+  async function describe() {
+    const model = models.value;
+    const form = await get("/api/use/board", { model });
+    if (model !== models.value) return;
+    sentence.textContent = boardSentence(form);
+    deploy.disabled = !isRecorder || Boolean(form.refusal);
+  }
+  models.addEventListener("change", describe);
+  describe();
+  page.on("job:deploy", (job) => {
+    stored.hidden = job?.status !== "done";
+    if (stored.hidden) return;
+    stored.textContent = `${job.result.model} is stored and verified. The recorder runs it from power-on.`;
+  });
+  const title = el("h2", {}, "Without the computer");
+  const hint = !isRecorder && el("p.muted", {}, "Connect a Mindlark recorder to deploy.");
+  return el(
+    "section.card.stack",
+    {},
+    title,
+    sentence,
+    deploy,
+    hint,
+    jobStatus(page, "deploy"),
+    stored,
+  );
+}

@@ -1,0 +1,1 @@
+"""The page that records while pictures are shown. Start at feature.py."""

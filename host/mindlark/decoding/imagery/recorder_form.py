@@ -1,0 +1,129 @@
+"""A model in the form that the recorder runs: spatial filters, biquads and log-variances."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mindlark.core.arrays import Floats
+from mindlark.core.errors import MindlarkError
+from mindlark.decoding.front_end import check_window, filter_bank, window_taper
+from mindlark.decoding.imagery.classifiers import BoardClassifier
+from mindlark.decoding.imagery.recorder_limits import check_fits, feature_room, window_hops
+from mindlark.decoding.model import Model, damaged_model
+from mindlark.dsp import spd
+from mindlark.dsp.hops import HOPS_PER_S
+from mindlark.dsp.recorder_signal import RATE_HZ
+
+_STORED = "board."
+
+
+def board_model(model: Model) -> Model:
+    """What runs on the recorder. Its `score` is its own held-out one, or None for a prior."""
+    board = model if model.kind == "board" else _stored_board(model)
+    check_window(board.window_s)
+    check_fits(board)
+    filter_bank(board)  # building these two checks every array, before any reaches a board
+    BoardClassifier(board)
+    count = len(board.arrays["spatial_filters"])
+    if count > feature_room(board):
+        raise MindlarkError(
+            f"This model has {count} spatial filters, and beside a window of {board.window_s:g} s "
+            f"the recorder has memory for {feature_room(board)}.",
+            f"Train it again with --window {board.window_s:g}.",
+        )
+    return board
+
+
+def _stored_board(model: Model) -> Model:
+    if model.kind not in ("tangent", "log_variance"):
+        raise MindlarkError(
+            f"This {model.pipeline} model for {model.task} has no form for the recorder.",
+            "Run it on the computer with `mindlark run`.",
+        )
+    check_window(model.window_s)
+    check_fits(model)
+    stored = model.settings.get("board")
+    if not isinstance(stored, dict):
+        raise MindlarkError(
+            "This model holds no form for the recorder.", "Train it again with this version."
+        )
+    if "refusal" in stored:
+        raise MindlarkError(
+            f"This model has no form for the recorder. {stored['refusal']}",
+            "Record more and train again, or run it on the computer.",
+        )
+    settings, score = stored.get("settings"), stored.get("score")
+    if not isinstance(settings, dict) or not (score is None or _is_score(score)):
+        raise damaged_model("The model file", "its setting 'board' is wrong")
+    arrays = {
+        name.removeprefix(_STORED): array
+        for name, array in model.arrays.items()
+        if name.startswith(_STORED)
+    }
+    board = board_blank(model, settings, arrays)
+    if "population_reference" in model.arrays:
+        # Reduced here rather than stored, since a prior's weights change when it leaves one out.
+        return reduce_tangent(model, board, "population_reference")
+    return replace(board, score=score)
+
+
+def _is_score(score: Any) -> bool:
+    match score:
+        case {
+            "accuracy": float(),
+            "chance": float(),
+            "interval": [float(), float()],
+            "trials": int(),
+            "above_chance": bool(),
+        }:
+            return True
+    return False
+
+
+def board_blank(model: Model, settings: dict[str, Any], arrays: dict[str, Any]) -> Model:
+    """A board model with `model`'s classes, channels and window."""
+    taper = window_taper(model, window_hops(model))
+    return replace(
+        model,
+        kind="board",
+        rate_hz=RATE_HZ,
+        window_s=len(taper) / HOPS_PER_S,
+        settings=settings,
+        arrays=arrays | {"taper": taper / taper.sum()},
+        score=None,
+    )
+
+
+def store_board(model: Model, board: Model) -> Model:
+    """`model`, holding `board` for `board_model` to find."""
+    arrays = {_STORED + name: array for name, array in board.arrays.items() if name != "taper"}
+    return replace(
+        model,
+        settings=model.settings | {"board": {"settings": board.settings, "score": board.score}},
+        arrays=model.arrays | arrays,
+    )
+
+
+def reduce_tangent(model: Model, blank: Model, reference: str = "reference") -> Model:
+    """`blank` with spatial filters that stand in for the tangent-space `model`.
+
+    A band's score is the sum, over its weights' eigenvectors, of the eigenvalue times the
+    whitened covariance's logarithm along that vector. Near the reference, that logarithm is the
+    log-variance of one spatial filter. The filters with the largest eigenvalues are kept.
+    """
+    shape = (len(blank.array("sos", None, None, 6)), len(model.channels), len(model.channels))
+    mean = model.array(reference, *shape)
+    if np.linalg.eigvalsh(mean).min() <= 0:
+        raise damaged_model("The model file", "its reference is not positive definite")
+    values, vectors = np.linalg.eigh(model.array("weights", *shape))
+    filters = (vectors.mT @ spd.power(mean, -0.5)).reshape(-1, len(model.channels))
+    kept = np.sort(np.argsort(-np.abs(values.ravel()), kind="stable")[: feature_room(model)])
+    arrays = {"filter_band": kept // len(model.channels), "weights": values.ravel()[kept]}
+    return replace(blank, arrays=blank.arrays | arrays | unit_filters(filters[kept]))
+
+
+def unit_filters(filters: Floats) -> dict[str, Floats]:
+    """Filters of length 1, which suit fixed point, and the offsets that undo that scaling."""
+    lengths = np.linalg.norm(filters, axis=1)
+    return {"spatial_filters": filters / lengths[:, None], "drift_start": -2 * np.log(lengths)}

@@ -1,0 +1,1 @@
+"""The CNN and EEGNet, run from their ONNX graphs. Start at decoder.py."""

@@ -1,0 +1,1 @@
+"""Any number of classes from any mix of sensors. Start at decoder.py."""

@@ -1,0 +1,109 @@
+"""Putting a model on the recorder, seeing which is there, and taking it off."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mindlark.core.errors import MindlarkError
+from mindlark.decoding.imagery.recorder_form import board_model
+from mindlark.decoding.model import Model
+from mindlark.embedded.decoder_params import pack
+from mindlark.sources.recorder.opening import open_link
+from mindlark.sources.recorder.store import (
+    MAX_BYTES,
+    StoreInfo,
+    clear_store,
+    read_store,
+    store_info,
+    write_store,
+)
+from mindlark.sources.wiring import input_names, wiring_for_model
+from mindlark.wire.counts import CHANNELS
+
+
+@dataclass(frozen=True)
+class Deployment:
+    """`running` is none, stored or built-in; `stored` is none, valid, damaged or newer.
+
+    The other fields describe a valid stored model. `accuracy` is held out, and None for a prior.
+    """
+
+    running: str
+    decoding: bool
+    stored: str
+    classes: tuple[str, ...] = ()
+    channels: tuple[str, ...] = ()
+    pipeline: str | None = None
+    accuracy: float | None = None
+    trials: int | None = None
+
+
+def board_wiring(model: Model, channels: Sequence[str] | None) -> tuple[str, ...]:
+    """The electrodes on the inputs, in order. By default, as `mindlark run` takes them."""
+    return input_names(channels or wiring_for_model(model.channels), CHANNELS)
+
+
+def deploy(
+    model: Model, source: str | None = None, *, channels: Sequence[str] | None = None
+) -> Deployment:
+    """Store a linear model in the recorder's EEPROM and verify it. It then decodes from power-on.
+
+    `channels` names the electrodes on its inputs, in order.
+    """
+    board = board_model(model)
+    wiring = board_wiring(board, channels)
+    params = pack(board, wiring)
+    label = _pack_label(board, wiring)
+    if len(params + label) > MAX_BYTES:
+        raise MindlarkError(
+            f"With its class and channel names the model takes {len(params + label)} bytes, "
+            f"and the recorder has room for {MAX_BYTES}.",
+            "Train it with shorter class names.",
+        )
+    with open_link(source) as link:
+        return _describe(write_store(link, params + label), label)
+
+
+def deployed(source: str | None = None) -> Deployment:
+    """What the recorder runs, and what its EEPROM holds."""
+    with open_link(source) as link:
+        info = store_info(link)
+        valid = info.stored == "valid"
+        return _describe(info, read_store(link, info.params_bytes, info.length) if valid else b"")
+
+
+def undeploy(source: str | None = None) -> Deployment:
+    """Remove the stored model. A built-in one then runs, if there is one."""
+    with open_link(source) as link:
+        return _describe(clear_store(link), b"")
+
+
+def _pack_label(board: Model, wiring: Sequence[str]) -> bytes:
+    score = board.score or {}
+    label = {
+        "classes": board.classes,
+        "channels": wiring,
+        "pipeline": board.pipeline,
+        "accuracy": score.get("accuracy"),
+        "trials": score.get("trials"),
+    }
+    return json.dumps(label, separators=(",", ":")).encode()
+
+
+def _describe(info: StoreInfo, label: bytes) -> Deployment:
+    return Deployment(info.running, info.decoding, info.stored, **_unpack_label(label))
+
+
+def _unpack_label(packed: bytes) -> dict[str, Any]:
+    """Another program may have stored a model with no label, or with one of its own."""
+    try:
+        label = json.loads(packed)
+        fields: dict[str, Any] = {
+            key: tuple(map(str, label[key])) for key in ("classes", "channels")
+        }
+        if label["accuracy"] is not None and 0 <= label["accuracy"] <= 1:
+            fields |= {"accuracy": label["accuracy"], "trials": int(label["trials"])}
+        return fields | {"pipeline": str(label["pipeline"])}
+    except (ValueError, KeyError, TypeError):
+        return {}

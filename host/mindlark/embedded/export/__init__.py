@@ -1,0 +1,1 @@
+"""A model as standalone C. Start at folder.py."""

@@ -1,0 +1,101 @@
+"""Test vectors for exported C: a made-up signal, and what the host's floating point makes of it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mindlark.core.arrays import Floats
+from mindlark.core.chunks import Chunk
+from mindlark.core.recording import StreamInfo
+from mindlark.decoding.feature_classifiers import feature_classifier
+from mindlark.decoding.front_end import WindowFrontEnd
+from mindlark.decoding.imagery.classifiers import BoardClassifier
+from mindlark.decoding.imagery.recorder_limits import MAX_CHANNELS, window_hops
+from mindlark.decoding.model import Model
+from mindlark.dsp.recorder_signal import HOP_SAMPLES, RATE_HZ
+from mindlark.embedded.export.text import FLASH_MACROS, c_initialiser
+from mindlark.wire.counts import FULL_SCALE_COUNT, microvolts_per_count
+
+_CHECKED_EVERY_WINDOWS = 7
+_CLASSIFIER_CASES = 24
+_LOST_SAMPLE = 300
+_PROBE_WEIGHT = 0.01
+
+
+def vectors_header(board: Model, inputs: list[int], gain: int) -> str:
+    """vectors.h, for selfcheck.c. `inputs` holds the input that each of the channels is on."""
+    hops = window_hops(board)
+    # Long enough for the drift to move, and then to recover from a railed sample.
+    railed_sample, n_samples = (hops + 55) * HOP_SAMPLES + 3, (2 * hops + 80) * HOP_SAMPLES
+    counts = _signal(n_samples).astype(float)
+    counts[railed_sample], counts[_LOST_SAMPLE] = FULL_SCALE_COUNT, np.nan
+    abstained, features = _host_features(board, counts[:, inputs], gain)
+    cases = np.random.default_rng(0).normal(0, 0.4, (_CLASSIFIER_CASES, features.shape[1]))
+    cases = cases.astype(np.float32)
+    classifier = feature_classifier(board, features.shape[1:])
+    sizes = {
+        "SAMPLES": n_samples,
+        "LOST_SAMPLE": _LOST_SAMPLE,
+        "RAILED_SAMPLE": railed_sample,
+        "WINDOWS": len(abstained),
+        "CHECKED_EVERY_WINDOWS": _CHECKED_EVERY_WINDOWS,
+        "FEATURES": features.shape[1],
+        "CLASSIFIER_CASES": _CLASSIFIER_CASES,
+    }
+    tables: dict[str, NDArray[Any]] = {
+        "uint8_t ABSTAINED": abstained.astype(np.uint8),
+        "float WINDOW_FEATURES": features[::_CHECKED_EVERY_WINDOWS].round(4),
+        "float CASE_FEATURES": cases,
+        "float CASE_PROBABILITIES": np.array([classifier.probability(case) for case in cases]),
+    }
+    return "\n".join(
+        [
+            "// What Mindlark computes, in floating point, from the signal in selfcheck.c.",
+            f"#include <stdint.h>\n\n{FLASH_MACROS}",
+            "enum {",
+            *(f"    {name} = {size}," for name, size in sizes.items()),
+            "};\n",
+            *(_table(name, values) for name, values in tables.items()),
+        ]
+    )
+
+
+def _table(declaration: str, values: NDArray[Any]) -> str:
+    shape = "".join(f"[{length}]" for length in values.shape)
+    return f"static const {declaration}{shape} IN_FLASH = {c_initialiser(values)};\n"
+
+
+def _signal(n_samples: int) -> NDArray[np.int64]:
+    """The same counts as `make_sample` in selfcheck.c."""
+    counts, state = np.empty((n_samples, MAX_CHANNELS), np.int64), 1
+    for sample, channel in np.ndindex(*counts.shape):
+        state = (state * 1664525 + 1013904223) % 2**32
+        loudness = 1 + (sample // 256 + channel) % 3
+        offset = -6_700_000 if channel % 2 else 6_700_000
+        counts[sample, channel] = offset + ((state >> 21) - 1024) * loudness
+    return counts
+
+
+def _host_features(board: Model, counts: Floats, gain: int) -> tuple[NDArray[np.bool_], Floats]:
+    """Whether each window abstains, and its features where it does not."""
+    step_uv = microvolts_per_count(gain)
+    rails = ((-FULL_SCALE_COUNT * step_uv, FULL_SCALE_COUNT * step_uv),) * len(board.channels)
+    info = StreamInfo("eeg", RATE_HZ, board.channels, rails=rails)
+    front_end = WindowFrontEnd(board, [info], "The test signal")
+    windows = list(front_end.push(Chunk(0, 0, 0.0, counts * step_uv)))
+    abstained = np.array([window.fault is not None for window in windows])
+    count = len(board.arrays["spatial_filters"])
+    features = np.zeros((len(windows), count))
+    # With a single weight, the host's own classifier shows one feature as its log-odds.
+    chain = {name: array for name, array in board.arrays.items() if name != "tree_roots"}
+    settings = board.settings | {"intercept": 0}
+    for feature, weights in enumerate(np.eye(count) * _PROBE_WEIGHT):
+        probe = BoardClassifier(
+            replace(board, arrays=chain | {"weights": weights}, settings=settings)
+        )
+        for position in np.flatnonzero(~abstained):
+            first, second = probe.probabilities(windows[position].covariances)
+            features[position, feature] = np.log(second / first) / _PROBE_WEIGHT
+    return abstained, features

@@ -1,0 +1,1 @@
+"""What is read and written through MNE. Start at files.py."""

@@ -1,0 +1,87 @@
+"""A table from no particular tool: a time column, signals told by name, and markers."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from mindlark.core.channels import is_scalp_electrode, standard_name
+from mindlark.core.recording import StreamKind
+from mindlark.formats.signal_kinds import KIND_ORDER, MICROVOLTS, channel_kinds, microvolts_per_unit
+from mindlark.formats.tables.dialect import Column, Dialect, MarkerColumn, SignalColumn, TimeColumn
+
+_TIME = re.compile(
+    r"(?:t|(?:(?:date|unix|epoch|elapsed|lsl)[ _/-]?)?time(?:s|[ _-]?stamps?)?|unix|elapsed)"
+    r"(?:[ _(\[/-]+([a-z\u03bc]+)[)\]]?)?|(seconds|milliseconds)"
+)
+_SECONDS_IN: dict[str, float | None] = {
+    **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "\u03bcs", "micros", "microseconds"), 1e-6),
+    "ns": 1e-9,
+    **dict.fromkeys(("utc", "unix", "iso")),
+}
+_MARKER = re.compile(
+    r"(?:marker|event|trigger|stim|stimulus|annotation|cue)s?"
+    r"[ _]?(?:\d*|channel|code|id|label|name|type|value)|sti \d+",
+    re.IGNORECASE,
+)
+_LABEL = re.compile(r"labels?|class|condition|state|direction|gesture|trial[ _]type", re.I)
+_WITH_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]|(.+)[_ ]([nu\xb5\u03bcm]?V)", re.IGNORECASE)
+_NUMBERED_CHANNEL = re.compile(r"(?:ch|chan|(?:exg )?channel|exg)[ _-]?\d+", re.IGNORECASE)
+_REFERENCES = ("", "ref", "avg", "le")
+_BOOKKEEPING = re.compile("cq|marker|quality|battery|counter|impedance", re.IGNORECASE)
+_COUNTER = re.compile(r"(?:(?:sample|packet|package)[ _]?)?(?:counter|index|number)|sample", re.I)
+
+
+def _time_column(name: str) -> TimeColumn | None:
+    match = _TIME.fullmatch(name.casefold())
+    if match is None:
+        return None
+    unit = match[1] or match[2] or ""
+    return TimeColumn(_SECONDS_IN.get(unit)) if not unit or unit in _SECONDS_IN else None
+
+
+def _is_header(names: Sequence[str]) -> bool:
+    return len(names) > 1 and any(map(_time_column, names))
+
+
+def plain_columns(names: Sequence[str], unknown: StreamKind = "other") -> list[Column]:
+    """`unknown` is the kind of a column whose name says nothing."""
+    time_at = next((at for at, name in enumerate(names) if _time_column(name)), None)
+    labels, stated, units = zip(*map(_name_parts, names), strict=True)
+    guesses = ["eeg" if _is_eeg(*pair) else unknown for pair in zip(labels, units, strict=True)]
+    columns: list[Column] = []
+    for at, (name, kind) in enumerate(zip(names, channel_kinds(labels, guesses), strict=True)):
+        if name.casefold() in ("", "skip") or _time_column(name):
+            columns.append(_time_column(name) if at == time_at else None)
+        elif _MARKER.fullmatch(name) or _LABEL.fullmatch(name):
+            columns.append(MarkerColumn(is_held=True, has_zero=bool(_LABEL.fullmatch(name))))
+        elif _COUNTER.fullmatch(name):
+            columns.append(SignalColumn(name, "other", role="counter"))
+        else:
+            kind = stated[at] or ("other" if _BOOKKEEPING.search(name) else kind)
+            scale = microvolts_per_unit(units[at]) if kind != "imu" else None
+            unit = MICROVOLTS if scale else units[at]
+            columns.append(SignalColumn(standard_name(labels[at]), kind, unit, scale or 1.0))
+    return columns
+
+
+def _name_parts(name: str) -> tuple[str, StreamKind | None, str]:
+    """'Flexor (EMG: mV)' has a label, a kind and a unit. The last two may be left out."""
+    match = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", name))
+    if match is None:
+        return name, None, ""
+    word, colon, unit = (match[2] or match[4]).partition(":")
+    kind = next((kind for kind in KIND_ORDER if colon and kind == word.casefold()), None)
+    return match[1] or match[3], kind, unit.strip() if kind else match[2] or match[4]
+
+
+def _is_eeg(label: str, unit: str) -> bool:
+    """An electrode, alone or with its reference as in 'C3-A2'; a numbered channel; microvolts."""
+    site, _, reference = label.partition("-")
+    is_reference = reference.casefold() in _REFERENCES or is_scalp_electrode(reference)
+    is_named = (is_scalp_electrode(site) and is_reference) or _NUMBERED_CHANNEL.fullmatch(label)
+    return bool(is_named) or microvolts_per_unit(unit) == 1
+
+
+PLAIN_TABLE = Dialect(_is_header, plain_columns)

@@ -1,0 +1,1 @@
+"""XDF, the format of Mindlark's own recordings. Start at reader.py."""

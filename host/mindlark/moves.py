@@ -1,0 +1,128 @@
+"""Where the modules of earlier releases are now, so that programs which import them still run."""
+
+import importlib
+import re
+import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+# A pattern of old paths, and the module that each of them now is.
+MOVED = {
+    "analysis.(bands|cleaning|fluctuations|ica|spectra)": r"analysis.methods.\1",
+    "analysis.(statistics|stretches|wavelets)": r"analysis.methods.\1",
+    "analysis.(measure_plots|signal_plots)": r"analysis.recording.\1",
+    "analysis.(recording|study)_(.+)": r"analysis.\1.\2",
+    "app.(api|data_folder|encoding|event_socket|events|faults|guard|jobs)": r"app.server.\1",
+    "app.(cued_session|feed|live_.+|person_steering|source_.+|workbench)": r"app.bench.\1",
+    "app.connect": "app.setup.connect",
+    "app.signal_(.+)": r"app.setup.\1",
+    "app.(catch|viewing)_(.+)": r"app.\1.\2",
+    "app.calibrate": "app.imagery",
+    "app.cards": "app.p300.feature",
+    "app.cards_play": "app.p300.play",
+    "(app|tasks).directions": r"\1.states",
+    "app.late_start": "live.late_start",
+    "core.firmware_files": "firmware.files",
+    "decoding.board_limits": "decoding.imagery.recorder_limits",
+    "decoding.board_model": "decoding.imagery.recorder_form",
+    "decoding.(classifiers|priors|recognition)": r"decoding.imagery.\1",
+    "decoding.window_decoder": "decoding.imagery.decoder",
+    "decoding.flash_(.+)": r"decoding.p300.\1",
+    "decoding.network_(.+)": r"decoding.networks.\1",
+    "decoding.states_(.+)": r"decoding.states.\1",
+    "dsp.board_signal": "dsp.recorder_signal",
+    "dsp.(epochs|erp)": r"decoding.p300.\1",
+    "dsp.sensor_features": "decoding.states.features",
+    "embedded.board_blob": "embedded.decoder_params",
+    "embedded.c_export": "embedded.export.folder",
+    "embedded.c_(.+)": r"embedded.export.\1",
+    "embedded.flash_(.+)": r"embedded.flashing.\1",
+    "embedded.pass_through": "embedded.flashing.pass_through",
+    "embedded.recorder_image": "firmware.recorder_image",
+    "formats.(edf|mne|openbci|xdf)_(.+)": r"formats.\1.\2",
+    "formats.(brainflow|plain)_table": r"formats.tables.makers.\1",
+    "formats.(emotivpro|mind_monitor|muselsl)": r"formats.tables.makers.\1",
+    "formats.csv_writer": "formats.tables.writer",
+    "formats.table": "formats.tables.reader",
+    "formats.table_(.+)": r"formats.tables.\1",
+    "sources.((?:ble|wifi)(?:[.].+)?)": r"sources.recorder.\1",
+    "sources.(cyton|recorder)_(.+)": r"sources.\1.\2",
+    "sources.(check|recording_session|selftest)": r"live.\1",
+    "sources.check_capture": "live.capture",
+    "sources.selftest_limits": "live.ads1299_limits",
+    "sources.deploy": "embedded.deploy",
+    "tasks.cards": "tasks.p300.cards",
+    "tasks.cards_scoring": "tasks.p300.scoring",
+    "tasks.catch_(.+)": r"tasks.catch.\1",
+    "training.board_classifiers": "training.classifiers.recorder_forms",
+    "training.classifier_(.+)": r"training.classifiers.\1",
+    "training.(csp|patterns|prior_building|riemann|tangent_fit)": r"training.imagery.\1",
+    "virtual.led_trials": "live.led_trials",
+    "virtual.recorder_(.+)": r"virtual.recorder.\1",
+}
+# A path that still exists, and the module to which names have gone from it.
+SPLIT = {
+    "analysis.study": "analysis.study.api",
+    "app.catch": "app.catch.feature",
+    "app.server": "app.server.serving",
+    "app.viewing": "app.viewing.feature",
+    "formats.edf": "formats.edf.reader",
+    "formats.xdf": "formats.xdf.reader",
+    "sources.cyton": "sources.cyton.source",
+    "sources.recorder": "sources.recorder.source",
+    "tasks.catch": "tasks.catch.game",
+    "training.imagery": "training.imagery.task",
+    "virtual.recorder": "virtual.recorder.launcher",
+}
+_PREFIX = "mindlark."
+
+
+def new_path(name: str) -> str | None:
+    """For the full name of a module that has moved, its name today."""
+    for pattern, new in MOVED.items():
+        if match := re.fullmatch(_PREFIX + pattern, name):
+            return _PREFIX + match.expand(new)
+    return None
+
+
+class _MovedLoader:
+    """Gives the new module itself, so that classes and settings are shared by both names."""
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = importlib.import_module(str(new_path(module.__name__)))
+
+
+class _SplitModule(ModuleType):
+    def __getattr__(self, name: str) -> Any:
+        folder = vars(self).get("__path__", ())
+        # Python asks for these while importing, when the other module may be half loaded.
+        if (name.startswith("__") and name != "__all__") or PathFinder.find_spec(name, folder):
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        other = importlib.import_module(_PREFIX + SPLIT[self.__name__.removeprefix(_PREFIX)])
+        if name == "__all__":
+            return [key for key in vars(other) | vars(self) if not key.startswith("_")]
+        return getattr(other, name)
+
+
+class _SplitLoader(SourceFileLoader):
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return _SplitModule(spec.name)
+
+
+class MovesFinder:
+    """Goes first in `sys.meta_path`, or a module in a moved folder would be loaded twice."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, _: Any = None) -> ModuleSpec | None:
+        if not name.startswith(_PREFIX):
+            return None
+        if new_path(name):
+            return ModuleSpec(name, _MovedLoader())  # type: ignore[arg-type]
+        if name.removeprefix(_PREFIX) in SPLIT and (spec := PathFinder.find_spec(name, path)):
+            spec.loader = _SplitLoader(name, str(spec.origin))
+            return spec
+        return None

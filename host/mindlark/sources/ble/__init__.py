@@ -1,1 +1,0 @@
-"""The recorder over Bluetooth Low Energy."""

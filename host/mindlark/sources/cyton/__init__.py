@@ -1,0 +1,1 @@
+"""The OpenBCI Cyton. Start at source.py."""

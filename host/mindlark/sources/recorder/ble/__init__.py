@@ -1,0 +1,1 @@
+"""The recorder over Bluetooth Low Energy. Start at source.py."""

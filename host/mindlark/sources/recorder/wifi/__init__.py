@@ -1,0 +1,1 @@
+"""The recorder through its Wi-Fi bridge. Start at source.py."""

@@ -1,0 +1,48 @@
+"""The recorder as a live source, through its Wi-Fi bridge."""
+
+import re
+import time
+from collections.abc import Callable
+
+from mindlark.core.errors import MindlarkError
+from mindlark.sources.recorder.source import RecorderSource
+from mindlark.sources.recorder.wifi.key import read_key
+from mindlark.sources.recorder.wifi.transport import WifiTransport
+from mindlark.wire.wifi import DEFAULT_PORT
+
+_OUT_OF_REACH_S = 0.3
+_WORTH_A_NOTE_S = 2.0
+
+
+def wifi_connector(address: str) -> Callable[[], WifiTransport]:
+    """Joins the bridge at HOST or HOST:PORT, with the stored pairing key."""
+    parts = re.fullmatch(r"([^:\s]+)(?::([0-9]{1,5}))?", address)
+    port = int(parts[2] or DEFAULT_PORT) if parts else 0
+    if parts is None or not 0 < port < 65536:
+        raise MindlarkError(
+            f"wifi:{address} is not a bridge's address.",
+            "Give wifi:HOST or wifi:HOST:PORT, such as wifi:192.168.1.51.",
+        )
+    key = read_key()
+    return lambda: WifiTransport(parts[1], port, key)
+
+
+class WifiSource(RecorderSource):
+    """Sits out a radio outage: the recorder counts on meanwhile, so the gap is exact."""
+
+    def _poll(self) -> None:
+        super()._poll()
+        connected = self._silent_s() < _WORTH_A_NOTE_S
+        if self.connected and not connected:
+            self._running_notes.append(f"{self.name} is out of reach. Waiting for it.")
+        self.connected = connected
+
+    def _check_still_streaming(self) -> None:
+        if self._silent_s() < _OUT_OF_REACH_S:
+            super()._check_still_streaming()
+        else:
+            self._sampled_s = self._checked_s = time.monotonic()
+
+    def _silent_s(self) -> float:
+        assert isinstance(self.link.transport, WifiTransport)
+        return self.link.transport.silent_s

@@ -1,1 +1,0 @@
-"""The recorder through its Wi-Fi bridge."""

@@ -1,0 +1,1 @@
+"""Catch, a game steered by motor imagery. Start at game.py."""

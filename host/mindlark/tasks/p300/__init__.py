@@ -1,0 +1,1 @@
+"""Guess my card, the P300 task's game. Start at cards.py."""

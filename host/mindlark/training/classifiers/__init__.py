@@ -1,0 +1,1 @@
+"""The scikit-learn classifiers that `--classifier` names. Start at table.py."""

@@ -1,0 +1,1 @@
+"""The recorder's firmware in simavr. Start at launcher.py."""

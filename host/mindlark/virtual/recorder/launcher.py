@@ -1,0 +1,184 @@
+"""The recorder's own firmware image, running on a simulated board behind a pseudo-terminal."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Self
+
+from mindlark.core.errors import MindlarkError
+from mindlark.core.recording import Recording
+from mindlark.firmware.recorder_image import build_recorder_image
+from mindlark.virtual.recorder.build import build_simulator, stock_bootloader
+from mindlark.virtual.recorder.eeprom import eeprom_file
+from mindlark.virtual.recorder.process import SimulatorProcess
+from mindlark.virtual.recorder.signal import ELECTRODE_COUNT, electrode_signal
+
+_GOOD_CONTACT_OHM = 5000.0
+
+
+class DatasheetViolation(MindlarkError):
+    """The firmware treated a chip in a way that its datasheet forbids."""
+
+
+@dataclass(frozen=True)
+class BoardStats:
+    """`busy_cycles` are those of `converting_cycles` in which the processor was awake."""
+
+    cycles: int
+    converting_cycles: int
+    busy_cycles: int
+    conversions: int
+    peak_stack_bytes: int
+    watchdog_resets: int
+    violations: tuple[str, ...]
+
+    @property
+    def cpu_load(self) -> float:
+        return self.busy_cycles / max(1, self.converting_cycles)
+
+
+class VirtualRecorder:
+    """A context manager that gives a booted board. Leaving it raises any datasheet violation.
+
+    `play` reaches the electrodes from its first sample on, whenever the chip converts them; None
+    is the simulated person. `speed` is a multiple of real time while converting, or None for as
+    fast as the port is read. `impedances_ohm` lists the electrodes' or maps some by position from
+    0; an infinite one has come off. With `bootloader`, opening the port resets the board, as on a
+    Mega. `image` is an Intel HEX file, or "blank" for a chip that was never flashed. `eeprom` is
+    a file that keeps the EEPROM, and so a deployed model; leaving the block is a power cut. A
+    `held` board stands still after booting, but for `advance`.
+    """
+
+    def __init__(
+        self,
+        play: Recording | None = None,
+        channels: Sequence[str] | None = None,
+        speed: float | None = 1.0,
+        *,
+        adc: bool = True,
+        imu: bool = True,
+        impedances_ohm: Sequence[float] | Mapping[int, float] | None = None,
+        battery_v: float = 3.9,
+        bootloader: bool = False,
+        image: Path | Literal["blank"] | None = None,
+        eeprom: str | Path | None = None,
+        held: bool = False,
+    ) -> None:
+        if speed is not None and not 0 < speed < math.inf:
+            raise MindlarkError(f"The speed is {speed}.", "Give a positive number, or None.")
+        self._signal = electrode_signal(play, channels)
+        self.channels = self._signal.channels
+        self._options = [str(speed or 0), str(int(adc)), str(int(imu))]
+        self._impedances_ohm = dict.fromkeys(range(ELECTRODE_COUNT), _GOOD_CONTACT_OHM)
+        if isinstance(impedances_ohm, Mapping):
+            self._impedances_ohm.update(impedances_ohm)
+        elif impedances_ohm is not None:
+            self._impedances_ohm.update(enumerate(impedances_ohm))
+        self._battery_v = battery_v
+        self._bootloader = bootloader
+        self._image = image
+        self._eeprom = eeprom
+        self._held = held
+        self._process: SimulatorProcess | None = None
+        self._final_stats: BoardStats | None = None
+
+    def __enter__(self) -> Self:
+        program = build_simulator()
+        images = [self._image_path(), str(stock_bootloader()) if self._bootloader else ""]
+        eeprom = "" if self._eeprom is None else str(eeprom_file(Path(self._eeprom)))
+        self._final_stats = None
+        self._process = SimulatorProcess(
+            program, [*self._options, *images, eeprom], self._signal.read
+        )
+        try:
+            self.set_battery(self._battery_v)
+            for electrode, ohm in self._impedances_ohm.items():
+                self.set_impedance(electrode, ohm)
+            if self._held:
+                self._process.order("hold")
+            self._process.order("boot")
+        except BaseException:
+            self._process.close()
+            raise
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        try:
+            self._final_stats = self.stats()
+        finally:
+            self.process.close()
+        if self._final_stats.violations:
+            violation = DatasheetViolation(
+                f"The firmware broke a datasheet rule. {'. '.join(self._final_stats.violations)}.",
+                "Correct the firmware before it runs on a board.",
+            )
+            if not isinstance(error, Exception):
+                raise violation
+            error.add_note(violation.cause)
+
+    @property
+    def process(self) -> SimulatorProcess:
+        if self._process is None:
+            raise MindlarkError(
+                "The virtual recorder has not been started.",
+                "Use it as `with VirtualRecorder() as board:`.",
+            )
+        return self._process
+
+    @property
+    def port(self) -> str:
+        """UART0. The path stays the same across `unplug` and `plug_in`."""
+        return str(self.process.port_folder / "usb")
+
+    @property
+    def wifi_port(self) -> str:
+        """UART1, where the ESP8266 sits."""
+        return str(self.process.port_folder / "wifi")
+
+    @property
+    def ble_port(self) -> str:
+        """UART2, where the HM-11 sits."""
+        return str(self.process.port_folder / "ble")
+
+    def reset(self) -> None:
+        """Press the reset button. The ADS1299 and the EEPROM keep their state."""
+        self.process.order("reset")
+
+    def unplug(self) -> None:
+        """Pull the USB cable. The board runs on, from its battery."""
+        self.process.order("unplug")
+
+    def plug_in(self) -> None:
+        """Put the cable back, which resets the board."""
+        self.process.order("plug in")
+
+    def advance(self, seconds: float) -> None:
+        """Run flat out for this much of the board's time, in steps of 10 ms."""
+        self.process.order(f"advance {max(0, round(seconds * 1000))}")
+
+    def set_battery(self, volts: float) -> None:
+        if not 0 <= volts <= 5:
+            raise MindlarkError(f"The battery cannot be at {volts} V.", "Give 0 to 5 V.")
+        self.process.order(f"battery {round(volts * 1000)}")
+
+    def set_impedance(self, electrode: int, ohm: float) -> None:
+        if electrode not in range(ELECTRODE_COUNT) or not ohm >= 0:
+            raise MindlarkError(
+                f"Electrode {electrode} cannot have {ohm} ohms.",
+                f"Give an electrode from 0 to {ELECTRODE_COUNT - 1}, and 0 ohms or more.",
+            )
+        self.process.order(f"impedance {electrode} {float(ohm)}")
+
+    def stats(self) -> BoardStats:
+        """The counts since power-on. They can still be read after the block."""
+        if self._final_stats:
+            return self._final_stats
+        answer = self.process.order("stats")
+        answer["violations"] = tuple(answer["violations"])
+        return BoardStats(**answer)
+
+    def _image_path(self) -> str:
+        if self._image == "blank":
+            return ""
+        return str(self._image or build_recorder_image().hex)

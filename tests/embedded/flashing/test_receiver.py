@@ -1,0 +1,132 @@
+import hashlib
+import http.server
+import json
+import os
+import pty
+import random
+import subprocess
+import sys
+import threading
+
+import pytest
+
+from mindlark import MindlarkError
+from mindlark.embedded.flashing.image import micropython_image
+from mindlark.embedded.flashing.settings import Wifi
+from mindlark.virtual.receiver import VirtualReceiver
+from tests.embedded.flashing.esp8266_board import Esp8266Board
+from tests.skips import needs_micropython
+
+pytestmark = needs_micropython
+
+PASSWORD = 's3cret "horse" \\ caf\u00e9 \U0001f40e'
+IMAGE = b"\xe9\x01\x00\x40" + random.Random(0).randbytes(10_000) * 2  # esptool sends it deflated
+DIGEST = hashlib.sha256(IMAGE).hexdigest()
+
+
+@pytest.fixture
+def flash(cli, tmp_path):
+    (tmp_path / "board").mkdir()
+    (tmp_path / "image.bin").write_bytes(IMAGE)
+    (tmp_path / "password").write_text(PASSWORD + "\n", encoding="utf-8")
+    return lambda board, *more: cli(
+        *("flash", "receiver", "--port", board.port, "--image", tmp_path / "image.bin", "--json"),
+        *("--wifi-name", "Home", "--wifi-password-file", tmp_path / "password", *more),
+    )
+
+
+def test_the_program_is_installed_and_runs_and_the_password_shows_nowhere(
+    flash, tmp_path, monkeypatch
+):
+    started, run = [], subprocess.run
+
+    def watched(command, **options):
+        started.append((command, options["env"]))
+        return run(command, **options)
+
+    with VirtualReceiver() as spare:
+        osc_port = spare.port
+    monkeypatch.setattr(subprocess, "run", watched)
+    with Esp8266Board(tmp_path / "board") as board:
+        result = flash(board, "--osc-port", osc_port)
+    assert result.json["address"] == "127.0.0.1"
+    assert board.flash == IMAGE
+    assert json.loads((board.folder / "settings.json").read_bytes())["wifi_password"] == PASSWORD
+    assert len(started) == 2
+    assert "s3cret" not in f"{started}{result}{Wifi('Home', PASSWORD)}"
+
+
+def test_flash_that_does_not_verify_is_an_error(flash, tmp_path):
+    with Esp8266Board(tmp_path / "board", bad_flash=True) as board:
+        assert "MD5" in flash(board).error
+    assert not list(board.folder.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--sha256", "0" * 64], "SHA-256"),
+        (["--image", __file__], "not an ESP8266 image"),
+        (["--wifi-name", "x" * 33], "32 bytes"),
+        (["--wifi-password-file", "s3cret"], "Cannot read"),
+        (["--wifi-password-file", __file__], "one line"),
+        (["--allowed-sender", "pc"], "IPv4"),
+        (["--keep-micropython"], "no image"),
+    ],
+)
+def test_a_mistake_leaves_the_board_untouched(flash, tmp_path, flags, words):
+    with Esp8266Board(tmp_path / "board") as board:
+        error = flash(board, *flags).error
+    assert words in error
+    assert "s3cret" not in error
+    assert board.flash == b""
+
+
+def test_a_download_is_checked_and_cached(tmp_path, monkeypatch):
+    requests = []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.path)
+            self.send_response(404 if self.path == "/gone" else 200)
+            self.end_headers()
+            self.wfile.write(IMAGE[:100] if self.path == "/cut" else IMAGE)
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("mindlark.embedded.flashing.image.cache_dir", lambda: tmp_path)
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        site = f"http://127.0.0.1:{server.server_port}"
+        try:
+            for path, digest, words in [
+                ("/cut", DIGEST, "SHA-256"),
+                ("/gone", DIGEST, "404"),
+                ("/whole", None, "needs a checksum"),
+            ]:
+                with pytest.raises(MindlarkError, match=words):
+                    micropython_image(site + path, digest)
+            assert not list(tmp_path.iterdir())
+            micropython_image(f"{site}/whole", DIGEST).write_bytes(b"damaged")
+            for _ in range(2):
+                assert micropython_image(f"{site}/whole", DIGEST).read_bytes() == IMAGE
+        finally:
+            server.shutdown()
+    assert requests == ["/cut", "/gone", "/whole", "/whole"]
+
+
+def test_the_password_prompt_does_not_echo(tmp_path):
+    terminal, its_end = pty.openpty()
+    with Esp8266Board(tmp_path) as board:
+        flags = ["--port", board.port, "--wifi-name", "Home", "--image", tmp_path / "none.bin"]
+        command = [sys.executable, "-m", "mindlark", "flash", "receiver", *flags]
+        streams = dict.fromkeys(("stdin", "stdout", "stderr"), its_end)
+        with subprocess.Popen(command, start_new_session=True, **streams):
+            shown = b""
+            while b"password" not in shown:
+                shown += os.read(terminal, 1024)
+            os.write(terminal, b"s3cret horse\n")
+        shown += os.read(terminal, 1024)
+    os.close(terminal)
+    os.close(its_end)
+    assert b"none.bin" in shown  # the step after the prompt
+    assert b"s3cret" not in shown
