@@ -13,10 +13,10 @@ import numpy as np
 
 import mindlark
 from mindlark.core.cropping import crop
-from mindlark.tasks.catch import CatchGame
-from mindlark.tasks.catch_chance import chance_of
-from mindlark.tasks.catch_rounds import Round, save_round
-from mindlark.virtual.recorder import VirtualRecorder
+from mindlark.tasks.catch.chance import chance_of
+from mindlark.tasks.catch.game import CatchGame
+from mindlark.tasks.catch.rounds import Round, save_round
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from tests.compatibility.readings import FIXTURES, READERS
 
 CHANNELS = ["C3", "Cz", "C4", "Pz"]

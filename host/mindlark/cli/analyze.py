@@ -33,15 +33,15 @@ def analyze(
     json: JsonFlag = False,
 ) -> None:
     """Report one recording's spectra, wavelets, head maps and fluctuations, by condition."""
-    from mindlark.analysis.recording import analysis as recording_analysis
-    from mindlark.analysis.recording import report as recording_report
-    from mindlark.analysis.recording import tables as recording_tables
+    from mindlark.analysis.recording.analysis import analyze as run_analysis
+    from mindlark.analysis.recording.report import check_folder, write_analysis
+    from mindlark.analysis.recording.tables import summary
     from mindlark.core.extras import import_extra
 
     for package in ("matplotlib", "mne", "pywt"):  # before the long work, not after it
         import_extra(package, "analysis", "A report")
-    recording_report.check_folder(output)
-    analysis = recording_analysis.analyze(
+    check_folder(output)
+    analysis = run_analysis(
         file,
         bands=bands,
         band_pass=band_pass,
@@ -59,9 +59,9 @@ def analyze(
     )
     warn_all(analysis.notes)
     warn("Drawing the report...")
-    page = recording_report.write_analysis(analysis, output)
+    page = write_analysis(analysis, output)
     if json:
-        print_json(recording_tables.summary(analysis) | {"page": str(page)})
+        print_json(summary(analysis) | {"page": str(page)})
         return
     for result in analysis.results:
         say(f"{result.name}: {result.used_s:.0f} s")
