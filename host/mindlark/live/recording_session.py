@@ -8,12 +8,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 
 from mindlark.core.arguments import checked_class
 from mindlark.core.chunks import Chunk
+from mindlark.core.closing import Closing
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker
 from mindlark.formats.xdf.writer import XdfWriter
@@ -43,7 +43,7 @@ class RecordingSummary:
 
 
 @checked_class
-class RecordingSession:
+class RecordingSession(Closing):
     """Use it in a `with` block, and call `step` until it returns None. The source stays open."""
 
     def __init__(
@@ -123,12 +123,6 @@ class RecordingSession:
             if self._ended and not isinstance(self.source, ReplaySource):
                 self._store_closing_gap()
             self._flush()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     def _within_duration(self, event: Chunk | Marker) -> Chunk | Marker | None:
         if isinstance(event, Marker):

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from mindlark.core.arguments import checked_class
 from mindlark.core.arrays import Floats, Ints
 from mindlark.core.chunks import Chunk
 from mindlark.core.clock_offset import ClockOffset
+from mindlark.core.closing import Closing
 from mindlark.core.errors import MindlarkError
 from mindlark.core.liblsl import OWN_ID_PREFIX, load_pylsl
 from mindlark.core.recording import Marker, StreamInfo
@@ -20,7 +21,7 @@ _LINGER_S = 0.3  # liblsl drops what it has not sent when an outlet closes
 
 
 @checked_class
-class LslOutput:
+class LslOutput(Closing):
     """The first EEG stream is called `name`. With `classes`, there is a stream of decisions.
 
     `timeline_s` is a live source's method of that name; stamps then follow its drift.
@@ -74,12 +75,6 @@ class LslOutput:
         if any(one and one.have_consumers() for one in (*self._signals, self._decisions)):
             time.sleep(_LINGER_S)
         self._signals, self._markers, self._decisions = [], None, None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     def _stamp(self, time_s: float) -> float:
         host_s = time.monotonic()

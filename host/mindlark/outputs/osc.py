@@ -6,11 +6,12 @@ import socket
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, Self
+from typing import Any
 
 from pythonosc.osc_message_builder import OscMessageBuilder
 
 from mindlark.core.arguments import checked_class
+from mindlark.core.closing import Closing
 from mindlark.core.errors import MindlarkError
 
 DEFAULT_PORT = 9000
@@ -34,7 +35,7 @@ def parse_address(text: str) -> tuple[str, int]:
 
 
 @checked_class
-class OscOutput:
+class OscOutput(Closing):
     """A context manager that sends to one receiver and never waits for it.
 
     `unsent` counts the messages that the system refused, as it does while the network is down.
@@ -46,12 +47,6 @@ class OscOutput:
         self._socket.setblocking(False)
         self._pings = 0
         self.unsent = 0
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._socket.close()

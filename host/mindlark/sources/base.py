@@ -3,16 +3,16 @@
 As in a `Recording`, the timeline is the sample clock of the first EEG stream.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator
-from typing import Self
 
 from mindlark.core.chunks import Chunk
+from mindlark.core.closing import Closing
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, Recording, StreamInfo, find_eeg
 
 
-class Source(ABC):
+class Source(Closing):
     """An open source. Use it in a `with` block, and iterate over it."""
 
     name: str
@@ -40,8 +40,8 @@ class Source(ABC):
         """Where a moment of the host's `time.monotonic()` lies on the timeline."""
         raise MindlarkError(f"{self.name} has no clock.", "Use a live source to place markers.")
 
-    def close(self) -> None:  # noqa: B027 - a source may have nothing to release
-        """Release the device or file."""
+    def close(self) -> None:
+        """Release the device or file, if there is one."""
 
     @property
     def eeg_stream(self) -> int:
@@ -50,9 +50,3 @@ class Source(ABC):
     def __iter__(self) -> Iterator[Chunk | Marker]:
         while (arrived := self.read()) is not None:
             yield from arrived
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()

@@ -139,22 +139,25 @@ class BoardSource(Source):
             self.lost += first - self._next_index
             self._next_index = first + int(stop - start)
             self._events.put(Chunk(0, first, first / rate_hz, samples[start:stop]))
-        self._judge_timing(self._next_index / rate_hz, rate_hz)
+        self._judge_timing(self._next_index / rate_hz)
 
     def _deliver_motion(self, counter: int, values: Floats) -> None:
         """One row of stream 1, taken with the EEG sample that has this counter."""
         time_s = (self._origin + counter) / self.streams[0].rate_hz
         self._events.put(Chunk(1, round(time_s * self.streams[1].rate_hz), time_s, values[None]))
 
-    def _judge_timing(self, time_s: float, rate_hz: float) -> None:
-        if self._clock.speed is not None and time_s >= _RATE_KNOWN_AFTER_S:
-            self.measured_rate_hz = rate_hz * self._clock.speed
-            if abs(self._clock.speed - 1) > _RATE_TOLERANCE:
-                self._note_once(
-                    "rate",
-                    f"The board states {rate_hz:g} Hz but delivers {self.measured_rate_hz:.1f} Hz. "
-                    "Unless it is a virtual board, check its oscillator.",
-                )
+    def _judge_rate(self, speed: float | None, time_s: float, sender: str, advice: str) -> None:
+        """`speed` is the timeline's against the host's clock, after `time_s` of signal."""
+        if speed is not None and time_s >= _RATE_KNOWN_AFTER_S:
+            stated_hz = self.streams[0].rate_hz
+            self.measured_rate_hz = stated_hz * speed
+            if abs(speed - 1) > _RATE_TOLERANCE:
+                rates = f"states {stated_hz:g} Hz but delivers {self.measured_rate_hz:.1f} Hz"
+                self._note_once("rate", f"{sender} {rates}. {advice}")
+
+    def _judge_timing(self, time_s: float) -> None:
+        advice = "Unless it is a virtual board, check its oscillator."
+        self._judge_rate(self._clock.speed, time_s, "The board", advice)
         if self._clock.longest_wait_s > _BURST_S and len(self._bursty_seconds) < _BURSTY_SECONDS:
             self._bursty_seconds.add(int(time_s))
             if len(self._bursty_seconds) == _BURSTY_SECONDS:

@@ -1,11 +1,11 @@
 """The ESP8266 bridge's own program, between a recorder's UART1 and loopback."""
 
 import secrets
-from contextlib import ExitStack
 from typing import Self
 
 import serial
 
+from mindlark.core.closing import on_failure
 from mindlark.core.errors import MindlarkError
 from mindlark.virtual.micropython import (
     LOOPBACK,
@@ -52,11 +52,10 @@ class VirtualBridge:
     def __enter__(self) -> Self:
         self.port = free_port(self.port)
         settings = self._settings | {"port": self.port, "key": self.key.hex()}
-        with ExitStack() as stack, self._open_uart() as uart:
+        with self._open_uart() as uart:
             self.board = VirtualEsp8266("bridge", settings, self.interpreter, uart=uart.fileno())
-            stack.callback(self.board.close)
-            self.board.expect("listening")
-            stack.pop_all()
+            with on_failure(self.board.close):
+                self.board.expect("listening")
         return self
 
     def __exit__(self, *exception: object) -> None:

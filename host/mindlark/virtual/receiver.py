@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 from pythonosc.osc_message_builder import OscMessageBuilder
 
+from mindlark.core.closing import on_failure
 from mindlark.core.errors import MindlarkError
 from mindlark.virtual.micropython import (
     INSTALL_HINT,
@@ -66,12 +67,9 @@ class VirtualReceiver:
             "allowed_sender": self._allowed_sender,
         }
         self._board = VirtualEsp8266("receiver", settings, self.interpreter, self._read_line)
-        try:
+        with on_failure(self._board.close):
             if not self._board.expect("listening", "socket error").startswith("listening"):
                 raise self._board.failure(f"could not open UDP port {self.port}")
-        except BaseException:
-            self._board.close()
-            raise
         return self
 
     def __exit__(self, *exception: object) -> None:

@@ -5,7 +5,7 @@ import socket
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 from mindlark.sources.recorder.link import RecorderLink
 from mindlark.sources.serial_port import SerialTransport
@@ -33,16 +33,13 @@ def pass_through(port: str, *, loader: bool) -> Iterator[str]:
     A tool that opened the real port would reset the ATmega and so end the pass-through. It gets a
     loopback socket instead, which pyserial accepts as a port.
     """
-    transport = SerialTransport(port)
-    transport.resets_on_open = True  # only a reset ends an earlier pass-through
-    try:
+    with closing(SerialTransport(port)) as transport:
+        transport.resets_on_open = True  # only a reset ends an earlier pass-through
         link = RecorderLink(transport)
         link.hello()
         link.command(Command.PASS_THROUGH, bytes([loader]))
         with _served(transport) as address:
             yield address
-    finally:
-        transport.close()
 
 
 def end_pass_through(port: str) -> None:

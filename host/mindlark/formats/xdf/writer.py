@@ -19,6 +19,7 @@ import numpy as np
 from mindlark.core.arguments import checked_class
 from mindlark.core.arrays import Floats, Ints
 from mindlark.core.chunks import Chunk, check_event, recording_events
+from mindlark.core.closing import on_failure
 from mindlark.core.errors import MindlarkError
 from mindlark.core.output_files import replacing
 from mindlark.core.recording import Marker, Recording, StreamInfo
@@ -78,11 +79,8 @@ class XdfWriter:
                 f"Cannot write {path}: {error.strerror or error}.",
                 "Choose a file name in a folder that you may write to.",
             ) from error
-        try:
+        with on_failure(self._file.close):
             self._append(MAGIC + head)
-        except MindlarkError:
-            self._file.close()
-            raise
         self._syncer.start()
 
     def write(self, event: Chunk | Marker) -> None:

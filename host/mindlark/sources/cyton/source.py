@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from mindlark.core.closing import on_failure
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import StreamInfo
 from mindlark.sources.board import BoardSource
@@ -56,13 +57,10 @@ class CytonSource(BoardSource):
         self._gain = DEFAULT_GAIN if gain is None else gain
         gain_code(self._gain)
         self._transport: Transport | None = None
-        try:
+        with on_failure(self._disconnect):
             banner = self._greet()
             self._describe_streams(banner, channels, rate_hz)
             self._start(banner)
-        except BaseException:
-            self._disconnect()
-            raise
         self.notes = () if channels else (wiring_note(self._names),)
         self._begin()
 

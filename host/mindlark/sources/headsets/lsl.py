@@ -5,6 +5,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
+from mindlark.core.closing import on_failure
 from mindlark.core.liblsl import OWN_ID_PREFIX
 from mindlark.sources.headsets.columns import companion_layout, headset_layout
 from mindlark.sources.headsets.lsl_discovery import SeenStream, StreamWatch, choose, companions
@@ -31,7 +32,7 @@ class LslSource(HeadsetSource):
         self._markers: list[Inlet] = []  # only appended to: two threads read it
         self._finder = threading.Thread(target=self._keep_finding, daemon=True)
         self._closing = threading.Event()
-        try:
+        with on_failure(self._disconnect):
             seen = self._watch.wait_for(wanted, WAIT_S)
             self._main = main = choose(seen, wanted, WAIT_S)
             super().__init__(main.source)
@@ -44,9 +45,6 @@ class LslSource(HeadsetSource):
             self._signals.insert(0, Inlet(main))  # last, so that no backlog builds up
             columns = self._signals[0].columns
             layouts = [headset_layout(main.name, main.rate_hz, columns, channels, wiring)]
-        except BaseException:
-            self._disconnect()
-            raise
         for inlet in self._signals[1:]:
             stream = inlet.stream
             name = f"{stream.name} {stream.type}" if stream.name == main.name else stream.name

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from mindlark.core.closing import Closing
 from mindlark.core.errors import MindlarkError
 from mindlark.core.liblsl import load_pylsl
 
@@ -57,7 +58,7 @@ class SeenStream:
         return f"{self.name} ({self.type or 'no type'}, {shape}{origin}, on {self.host})"
 
 
-class StreamWatch:
+class StreamWatch(Closing):
     """Keeps asking for streams in the background, until it is closed."""
 
     def __init__(self) -> None:
@@ -97,12 +98,9 @@ class StreamWatch:
 
 def list_streams(wait_s: float = 1.0) -> list[SeenStream]:
     """The LSL streams that answer within `wait_s`, EEG first."""
-    watch = StreamWatch()
-    try:
+    with StreamWatch() as watch:
         time.sleep(wait_s)
         return watch.seen()
-    finally:
-        watch.close()
 
 
 def matching(seen: Sequence[SeenStream], wanted: str) -> list[SeenStream]:

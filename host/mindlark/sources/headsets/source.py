@@ -54,14 +54,8 @@ class HeadsetSource(BoardSource):
 
     def _note_timing(self) -> None:
         clock = self._timeline.clock
-        if clock.arrivals.speed is not None and clock.next_index >= 10 * clock.rate_hz:
-            self.measured_rate_hz = clock.rate_hz * clock.arrivals.speed
-            if abs(clock.arrivals.speed - 1) > 0.02:
-                self._note_once(
-                    "rate",
-                    f"{self.name} states {clock.rate_hz:g} Hz but delivers "
-                    f"{self.measured_rate_hz:.1f} Hz. Check the rate in the sending program.",
-                )
+        advice = "Check the rate in the sending program."
+        self._judge_rate(clock.arrivals.speed, clock.next_index / clock.rate_hz, self.name, advice)
         if clock.steps_s:
             self._note_once(
                 "step",

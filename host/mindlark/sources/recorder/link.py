@@ -5,8 +5,8 @@ import threading
 import time
 from collections import deque
 from contextlib import suppress
-from typing import Self
 
+from mindlark.core.closing import Closing
 from mindlark.core.errors import MindlarkError
 from mindlark.sources.transport import LinkLostError, Transport, quote_heard, turns_within
 from mindlark.wire.cyton import END_OF_REPLY
@@ -72,7 +72,7 @@ class RefusedError(MindlarkError):
         self.result = result
 
 
-class RecorderLink:
+class RecorderLink(Closing):
     """Call `hello` first. One thread may `read` while others send commands.
 
     Setting `cancelled` makes every wait for the board end at once.
@@ -186,12 +186,6 @@ class RecorderLink:
                     self._exchange(Command.BYE, b"", attempts=2)
         finally:
             self.transport.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
 
     def _search(self) -> Hello:
         said = b""

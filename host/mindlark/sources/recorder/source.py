@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from mindlark.core.closing import on_failure
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, StreamInfo
 from mindlark.sources.board import BoardSource
@@ -65,11 +66,8 @@ class RecorderSource(BoardSource):
         self.notes = () if channels else (wiring_note(self._names),)
         self.overflows = self.lead_off = 0
         self.decision: native.BoardDecision | None = None
-        try:
+        with on_failure(self._disconnect):
             self._reconnect()
-        except BaseException:
-            self._disconnect()
-            raise
         if self.hello.model_ignored:
             self.notes += (_MODEL_IGNORED,)
         self._describe_streams()
@@ -89,7 +87,7 @@ class RecorderSource(BoardSource):
     def _reconnect(self) -> None:
         self.link = RecorderLink(self._connect(), self._halting)
         self.hello = self.link.hello()
-        self._set_battery(self.hello.battery_mv)
+        self.battery_v = self.hello.battery_mv / 1000
         self._start(self.settings)
 
     def _disconnect(self) -> None:
@@ -130,7 +128,7 @@ class RecorderSource(BoardSource):
                     packed.append(frame.packed_counts)
             elif isinstance(frame, native.Status):
                 self.overflows = frame.overflows
-                self._set_battery(frame.battery_mv)
+                self.battery_v = frame.battery_mv / 1000
             elif isinstance(frame, native.BoardMarker):
                 time_s = (self._origin + counter) / self.settings.rate_hz
                 self._events.put(Marker(time_s, str(frame.code)))
@@ -160,6 +158,3 @@ class RecorderSource(BoardSource):
         """The count nearest to the newest sample's: 32 bits last 25 days at 2000 Hz."""
         half = _COUNTER_PERIOD // 2
         return self._newest + (counter - self._newest + half) % _COUNTER_PERIOD - half
-
-    def _set_battery(self, battery_mv: int) -> None:
-        self.battery_v = battery_mv / 1000

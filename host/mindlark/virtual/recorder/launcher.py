@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Self
 
+from mindlark.core.closing import on_failure
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
 from mindlark.firmware.recorder_image import build_recorder_image
@@ -91,16 +92,13 @@ class VirtualRecorder:
         self._process = SimulatorProcess(
             program, [*self._options, *images, eeprom], self._signal.read
         )
-        try:
+        with on_failure(self._process.close):
             self.set_battery(self._battery_v)
             for electrode, ohm in self._impedances_ohm.items():
                 self.set_impedance(electrode, ohm)
             if self._held:
                 self._process.order("hold")
             self._process.order("boot")
-        except BaseException:
-            self._process.close()
-            raise
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:

@@ -7,6 +7,7 @@ from concurrent.futures import Future, wait
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from mindlark.core.closing import on_failure
 from mindlark.core.errors import MindlarkError
 from mindlark.core.extras import import_extra
 from mindlark.sources.recorder.ble.scan import find_device
@@ -38,14 +39,11 @@ class BleTransport:
         self._session = self._loop.create_task(self._converse(wanted))
         self._thread = threading.Thread(target=self._run, name=self.name, daemon=True)
         self._thread.start()
-        try:
+        with on_failure(self.close):
             while not wait([self._connected], _READ_WAIT_S).done:
                 if cancelled is not None and cancelled.is_set():
                     raise self._lost()
             self.address = self._connected.result()
-        except BaseException:
-            self.close()
-            raise
 
     def set_baud(self, baud: int) -> None:
         """A radio has none."""

@@ -7,6 +7,7 @@ import threading
 import time
 from contextlib import suppress
 
+from mindlark.core.closing import on_failure
 from mindlark.core.errors import MindlarkError
 from mindlark.sources.transport import LinkLostError, turns_within
 from mindlark.wire import wifi
@@ -32,12 +33,9 @@ class WifiTransport:
         self._key = key
         self._sending = threading.Lock()  # counters must leave in order
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        try:
+        with on_failure(self._socket.close):
             self._aim(host, port)
             self._session = self._join()
-        except BaseException:
-            self._socket.close()
-            raise
         self._heard_s = self._asked_s = self._greeted_s = time.monotonic()
         self._probe = secrets.token_bytes(wifi.NONCE_BYTES)
 
