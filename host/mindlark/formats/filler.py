@@ -7,24 +7,19 @@ import numpy as np
 
 from mindlark.core.arrays import Floats, Ints
 from mindlark.core.recording import Marker, Recording, SampleStore, Stream
+from mindlark.formats.stores import SlicedStore
 
 GAP_LABEL = "BAD_ACQ_SKIP"  # MNE's word: its filters and epochs skip such spans
 PADDING_LABEL = "BAD_PADDING"
 
 
-class _MaskedStore:
+class _MaskedStore(SlicedStore):
     """The first `n_rows` of `store`, with NaN in each span of rows."""
 
     def __init__(self, store: SampleStore, n_rows: int, spans: Ints) -> None:
         self._store, self._n_rows, self._spans = store, n_rows, spans
 
-    def __len__(self) -> int:
-        return self._n_rows
-
-    def __getitem__(self, rows: slice, /) -> Floats:
-        start, stop, step = rows.indices(self._n_rows)
-        if step != 1:
-            return self[:][rows]
+    def _read(self, start: int, stop: int) -> Floats:
         samples = np.array(self._store[start:stop])
         for low, high in self._spans[(self._spans[:, 0] < stop) & (self._spans[:, 1] > start)]:
             samples[max(0, low - start) : high - start] = np.nan

@@ -89,20 +89,19 @@ def open_recording(file: str | Path | Recording, options: ReadOptions) -> Record
 def _read(path: Path, options: ReadOptions) -> Recording:
     try:
         reader = _reader_for(path)
-        try:
-            check_size(path, reader.most_bytes)
-            recording = reader.read(path, options)
-            check_channels(sum(len(info.channels) for info in recording.infos))
-        except OverLimitError as error:
-            raise MindlarkError(
-                f"{path} {error}.",
-                "If it is not damaged, export fewer channels or a shorter part of it.",
-            ) from error
-        except DamagedFileError as error:
-            raise MindlarkError(
-                f"{path} is a damaged {reader.name} file: {error}.",
-                "Copy or export it again from where it was recorded.",
-            ) from error
+        check_size(path, reader.most_bytes)
+        recording = reader.read(path, options)
+        check_channels(sum(len(info.channels) for info in recording.infos))
+    except OverLimitError as error:
+        raise MindlarkError(
+            f"{path} {error}.",
+            "If it is not damaged, export fewer channels or a shorter part of it.",
+        ) from error
+    except DamagedFileError as error:
+        raise MindlarkError(
+            f"{path} is a damaged {reader.name} file: {error}.",
+            "Copy or export it again from where it was recorded.",
+        ) from error
     except OSError as error:
         raise unreadable(path, error) from error
     recording = in_microvolts(recording)

@@ -33,6 +33,12 @@ def microvolts_per_unit(unit: str) -> float | None:
     return float(_PREFIX_MICROVOLTS[match[1]]) if match else None
 
 
+def given_unit(unit: str, kind: StreamKind) -> tuple[str, float]:
+    """The unit that we give a channel in, and how many of it make one of the file's `unit`."""
+    factor = microvolts_per_unit(unit)
+    return (MICROVOLTS, factor) if factor and kind != "imu" else (unit, 1.0)
+
+
 def kind_named(text: str) -> StreamKind | None:
     """The kind that a label or a type spells out, as 'EMG chin' and 'AccX' do."""
     return next((kind for kind, pattern in _PATTERNS.items() if pattern.search(text)), None)

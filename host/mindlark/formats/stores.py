@@ -1,5 +1,6 @@
 """Samples that stay on disk, and lost samples that take no room until they are read."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
@@ -18,7 +19,23 @@ _GAP_ALLOWANCE_VALUES = 32_000_000  # 256 MB of NaN, should all of a stream be r
 RowDecoder = Callable[[BinaryIO, int, int], Floats]
 
 
-class DiskStore:
+class SlicedStore(ABC):
+    """A `SampleStore` whose subclass need only read consecutive rows that exist."""
+
+    _n_rows: int
+
+    @abstractmethod
+    def _read(self, start: int, stop: int) -> Floats: ...
+
+    def __len__(self) -> int:
+        return self._n_rows
+
+    def __getitem__(self, rows: slice, /) -> Floats:
+        start, stop, step = rows.indices(self._n_rows)
+        return self._read(start, max(start, stop)) if step == 1 else self[:][rows]
+
+
+class DiskStore(SlicedStore):
     """Reads a block at a time and keeps the last, so that a run of small slices is cheap."""
 
     def __init__(self, path: Path, n_rows: int, n_channels: int, decode: RowDecoder) -> None:
@@ -29,14 +46,8 @@ class DiskStore:
         self._block_rows = max(1, _BLOCK_VALUES // n_channels)
         self._kept = (0, np.empty((0, n_channels)))
 
-    def __len__(self) -> int:
-        return self._n_rows
-
-    def __getitem__(self, rows: slice, /) -> Floats:
-        start, stop, step = rows.indices(self._n_rows)
-        if step != 1:
-            return self[:][rows]
-        samples = np.empty((max(0, stop - start), self._n_channels))
+    def _read(self, start: int, stop: int) -> Floats:
+        samples = np.empty((stop - start, self._n_channels))
         row = start
         while row < stop:
             first, block = self._block_holding(row)
@@ -64,7 +75,7 @@ class DiskStore:
         return first, block
 
 
-class GappedStore:
+class GappedStore(SlicedStore):
     """The rows of `present`, with `gap_rows[i]` rows of NaN put before row `gap_before[i]`."""
 
     def __init__(self, present: SampleStore, gap_before: Ints, gap_rows: Ints) -> None:
@@ -74,14 +85,8 @@ class GappedStore:
         self._n_rows = len(present) + int(gap_rows.sum())
         self._n_channels = present[0:0].shape[1]
 
-    def __len__(self) -> int:
-        return self._n_rows
-
-    def __getitem__(self, rows: slice, /) -> Floats:
-        start, stop, step = rows.indices(self._n_rows)
-        if step != 1:
-            return self[:][rows]
-        samples = np.full((max(0, stop - start), self._n_channels), np.nan)
+    def _read(self, start: int, stop: int) -> Floats:
+        samples = np.full((stop - start, self._n_channels), np.nan)
         first_run, end_run = self._run_places.searchsorted((start, stop), side="right")
         for run in range(first_run - 1, end_run):
             shift = int(self._run_places[run] - self._run_edges[run])

@@ -17,7 +17,13 @@ from mindlark.formats.edf.events import TRIGGER_LABELS, read_annotations, trigge
 from mindlark.formats.edf.header import EdfHeader, EdfSignal, read_header
 from mindlark.formats.filler import without_filler
 from mindlark.formats.markers import markers_within
-from mindlark.formats.signal_kinds import KIND_ORDER, MICROVOLTS, channel_kinds, microvolts_per_unit
+from mindlark.formats.signal_kinds import (
+    KIND_ORDER,
+    MICROVOLTS,
+    channel_kinds,
+    given_unit,
+    microvolts_per_unit,
+)
 from mindlark.formats.stores import DiskStore, bounded_gaps, read_exactly, with_gaps
 
 _SIGNATURE = re.compile(rb"0[ \0]{7}|\xffBIOSEMI")
@@ -137,8 +143,7 @@ def _unit(signal: EdfSignal, kind: StreamKind) -> tuple[str, float]:
     """The unit that we give a signal in, and how many of it make one of the file's."""
     if _is_trigger(signal) or not signal.is_calibrated:
         return "", 1.0
-    factor = microvolts_per_unit(signal.unit)
-    return (MICROVOLTS, factor) if factor and kind != "imu" else (signal.unit, 1.0)
+    return given_unit(signal.unit, kind)
 
 
 def _rails(signals: Sequence[EdfSignal], kind: StreamKind) -> tuple[tuple[float, float], ...]:

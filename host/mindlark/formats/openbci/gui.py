@@ -213,7 +213,6 @@ def _timing(
         notes.append("With no usable counter or time stamps, lost samples cannot be found.")
         gaps = np.zeros(len(lines) - 1)
     places = place_rows(gaps, lines, rate_hz, n_columns, notes)
-    timing = Timing(rate_hz, places, None)
     spanned_s = 0.0 if stamps_s is None else stamps_s[-1] - stamps_s[0]
     counted = len(gaps) + gaps.sum()
     if spanned_s > 0 and abs(counted / rate_hz - spanned_s) > 0.6 + 0.01 * spanned_s:
@@ -221,4 +220,4 @@ def _timing(
             f"The time stamps give {counted / spanned_s:.1f} Hz, not {rate_hz:g} Hz. "
             "Markers keep their place in the signal."
         )
-    return timing
+    return Timing(rate_hz, places, None)

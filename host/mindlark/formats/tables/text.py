@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
@@ -53,9 +54,9 @@ class Block:
 
 def find_header(head: bytes, is_header: Callable[[Sequence[str]], bool]) -> Header | None:
     """The last line above the numbers that `is_header` accepts. Lines before it are a title."""
-    encoding = _encoding(head)
+    encoding, lines = text_lines(head)
     found = None
-    for number, line in enumerate(io.StringIO(head.decode(encoding, _errors(encoding)), None), 1):
+    for number, line in enumerate(lines, 1):
         if found and _STARTS_WITH_NUMBER.match(line):
             break
         readings = [(split_cells(line, separator), separator) for separator in SEPARATORS]
@@ -80,17 +81,11 @@ def read_head(path: Path) -> bytes:
 def read_blocks(path: Path, header: Header, notes: list[str]) -> Iterator[Block]:
     """The rows below the header, without blank rows, comments or a cut-off last line."""
     block_rows = max(1, _BLOCK_CELLS // len(header.names))
-    lines: list[int] = []
-    rows: list[list[str]] = []
     with path.open(encoding=header.encoding, errors=_errors(header.encoding)) as file:
-        for line, row in _whole_rows(file, header, notes):
-            lines.append(line)
-            rows.append(row)
-            if len(rows) == block_rows:
-                yield Block(lines, list(zip(*rows, strict=True)))
-                lines, rows = [], []
-    if rows:
-        yield Block(lines, list(zip(*rows, strict=True)))
+        numbered = _whole_rows(file, header, notes)
+        while batch := list(islice(numbered, block_rows)):
+            lines, rows = zip(*batch, strict=True)
+            yield Block(list(lines), list(zip(*rows, strict=True)))
 
 
 def cell_text(cell: str, line: int, notes: list[str]) -> str:

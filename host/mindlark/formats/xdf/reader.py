@@ -13,16 +13,10 @@ from mindlark.core.arrays import Floats, Ints
 from mindlark.core.channels import is_scalp_electrode, standard_name
 from mindlark.core.recording import Marker, Recording, Stream, StreamInfo, StreamKind
 from mindlark.formats.markers import markers_within, plain_label
-from mindlark.formats.signal_kinds import (
-    KIND_ORDER,
-    MICROVOLTS,
-    channel_kinds,
-    kind_named,
-    microvolts_per_unit,
-)
+from mindlark.formats.signal_kinds import KIND_ORDER, channel_kinds, given_unit, kind_named
 from mindlark.formats.stores import DiskStore, bounded_gaps, is_plausible_rate, with_gaps
 from mindlark.formats.xdf.chunks import MAGIC
-from mindlark.formats.xdf.header import StreamHeader, XdfChannel
+from mindlark.formats.xdf.header import StreamHeader
 from mindlark.formats.xdf.index import StreamIndex, index_file
 from mindlark.formats.xdf.timing import Runs, find_runs, onto_sample_clock
 
@@ -172,7 +166,7 @@ def _streams(path: Path, signal: _Signal, main: _Signal) -> list[Stream]:
     streams = []
     for kind, columns in signal.groups.items():
         channels = [header.channel(column) for column in columns]
-        units, factors = zip(*(_unit(channel, kind) for channel in channels), strict=True)
+        units, factors = zip(*(given_unit(c.unit, kind) for c in channels), strict=True)
         gains = tuple(channel.gain for channel in channels)
         rails = tuple(
             (c.rails[0] * f, c.rails[1] * f) for c, f in zip(channels, factors, strict=True)
@@ -190,12 +184,6 @@ def _streams(path: Path, signal: _Signal, main: _Signal) -> list[Stream]:
         store = DiskStore(path, len(signal.index), len(columns), decode)
         streams.append(Stream(info, with_gaps(store, runs.edges[:-1], gap_rows), start_s, skew))
     return streams
-
-
-def _unit(channel: XdfChannel, kind: StreamKind) -> tuple[str, float]:
-    """The unit that we give a channel in, and how many of it make one of the file's."""
-    factor = microvolts_per_unit(channel.unit)
-    return (MICROVOLTS, factor) if factor and kind != "imu" else (channel.unit, 1.0)
 
 
 def _decode_rows(

@@ -11,10 +11,6 @@ _ELECTRODES = ("TP9", "AF7", "AF8", "TP10")
 _RAILS_UV = (-1000.0, 1000.0 * 2047 / 2048)  # 12 bits over 2 mV
 
 
-def _columns(names: Sequence[str]) -> list[Column]:
-    return [_column(name) for name in names]
-
-
 def _column(name: str) -> Column:
     key = re.sub(r"[\s_]", "", name).casefold()
     if key == "timestamps":
@@ -34,4 +30,4 @@ def _is_header(names: Sequence[str]) -> bool:
     return "timestamps" in map(str.casefold, names) and electrodes == set(_ELECTRODES)
 
 
-MUSELSL = Dialect(_is_header, _columns, rate_hz=256.0)
+MUSELSL = Dialect(_is_header, lambda names: list(map(_column, names)), rate_hz=256.0)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mindlark.core.channels import is_scalp_electrode, standard_name
 from mindlark.core.recording import StreamKind
-from mindlark.formats.signal_kinds import KIND_ORDER, MICROVOLTS, channel_kinds, microvolts_per_unit
+from mindlark.formats.signal_kinds import KIND_ORDER, channel_kinds, given_unit, microvolts_per_unit
 from mindlark.formats.tables.dialect import Column, Dialect, MarkerColumn, SignalColumn, TimeColumn
 
 _TIME = re.compile(
@@ -60,9 +60,8 @@ def plain_columns(names: Sequence[str], unknown: StreamKind = "other") -> list[C
             columns.append(SignalColumn(name, "other", role="counter"))
         else:
             kind = stated[at] or ("other" if _BOOKKEEPING.search(name) else kind)
-            scale = microvolts_per_unit(units[at]) if kind != "imu" else None
-            unit = MICROVOLTS if scale else units[at]
-            columns.append(SignalColumn(standard_name(labels[at]), kind, unit, scale or 1.0))
+            unit, scale = given_unit(units[at], kind)
+            columns.append(SignalColumn(standard_name(labels[at]), kind, unit, scale))
     return columns
 
 
