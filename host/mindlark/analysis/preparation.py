@@ -41,7 +41,8 @@ def prepare(
     info = replace(info, channels=tuple(map(standard_name, info.channels)))
     wanted = list(range(len(info.channels)))
     if channels is not None:
-        wanted = sorted(set(find_channels(info.channels, _listed(channels), recording.name)))
+        names = parse_channels(channels) if isinstance(channels, str) else channels
+        wanted = sorted(set(find_channels(info.channels, names, recording.name)))
     raw = recording.eeg.read(0, len(recording.eeg))
     judged = list(judge_channels(raw, info).items())
     qualities = dict(judged[column] for column in wanted)
@@ -78,10 +79,6 @@ def prepare(
             f"{unused:.1%} of the recording unused."
         )
     return Prepared(tuple(columns), samples, qualities, lost, mains_hz, raw_spectrum)
-
-
-def _listed(names: Names) -> Sequence[str]:
-    return parse_channels(names) if isinstance(names, str) else names
 
 
 def _fault(quality: ChannelQuality, extra_lost_share: float) -> str:

@@ -2,6 +2,7 @@
 
 import getpass
 import sys
+from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -94,17 +95,22 @@ def receiver(
 ) -> None:
     """Erase a NodeMCU, then install MicroPython, the LED program and its settings."""
     from mindlark.embedded.flashing.esp8266 import flash_esp8266
+    from mindlark.embedded.flashing.image import micropython_image
     from mindlark.embedded.flashing.settings import receiver_settings
 
     settings = receiver_settings(osc_port, allowed_sender)
     _require_port(port)
     settings |= _wifi(wifi_name, wifi_password_file).settings()
-    checked = _image(image, sha256, keep_micropython)
+    if keep_micropython and (image or sha256):
+        raise MindlarkError(
+            "--keep-micropython writes no image.", "Drop it, or drop --image and --sha256."
+        )
+    checked = None if keep_micropython else micropython_image(image, sha256, warn)
     done = flash_esp8266("receiver", port, settings, checked, baud=baud, wait_s=wait, progress=warn)
     if done.address is None:
         warn(_NOT_JOINED + "; --keep-micropython changes them quickly.")
     if json:
-        print_json({"port": port, "files": done.files, "address": done.address})
+        print_json({"port": port, **asdict(done)})
         return
     say("The receiver is installed and verified.")
     if done.address:
@@ -129,6 +135,7 @@ def bridge(
 ) -> None:
     """Erase the recorder's ESP8266, or a NodeMCU, then install the Wi-Fi bridge and pair it."""
     from mindlark.embedded.flashing.bridge import flash_bridge
+    from mindlark.embedded.flashing.image import micropython_image
     from mindlark.embedded.flashing.settings import bridge_settings
     from mindlark.sources.recorder.wifi.key import ensure_key, key_path
     from mindlark.wire.wifi import DEFAULT_PORT
@@ -136,8 +143,7 @@ def bridge(
     settings = bridge_settings(udp_port, receiver, osc_port)
     _require_port(port)
     settings |= _wifi(wifi_name, wifi_password_file).settings()
-    checked = _image(image, sha256, keep_micropython=False)
-    assert checked is not None
+    checked = micropython_image(image, sha256, warn)
     settings["key"] = ensure_key().hex()
     done = flash_bridge(port, settings, checked, baud=baud, wait_s=wait, progress=warn)
     if done.address is None:
@@ -145,25 +151,12 @@ def bridge(
     if receiver is None:
         warn("Note: with no --receiver, the recorder's own decisions light no LED.")
     if json:
-        key_file = str(key_path())
-        print_json(
-            {"port": port, "files": done.files, "address": done.address, "key_file": key_file}
-        )
+        print_json({"port": port, **asdict(done), "key_file": str(key_path())})
         return
     say(f"The bridge is installed and verified. Its pairing key is in {key_path()}.")
     if done.address:
         suffix = "" if udp_port == DEFAULT_PORT else f":{udp_port}"
         say(f"Next: mindlark check --source wifi:{done.address}{suffix}")
-
-
-def _image(image: str | None, sha256: str | None, keep_micropython: bool) -> Path | None:
-    from mindlark.embedded.flashing.image import micropython_image
-
-    if keep_micropython and (image or sha256):
-        raise MindlarkError(
-            "--keep-micropython writes no image.", "Drop it, or drop --image and --sha256."
-        )
-    return None if keep_micropython else micropython_image(image, sha256, warn)
 
 
 def _wifi(name: str | None, password_file: Path | None) -> "Wifi":

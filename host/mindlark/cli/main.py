@@ -2,35 +2,21 @@
 
 import os
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from mindlark import __version__
-from mindlark.cli import (
-    analyze,
-    check,
-    compare,
-    convert,
-    demo,
-    deploy,
-    evaluate,
-    export,
-    flash,
-    info,
-    ports,
-    prior,
-    record,
-    run,
-    selftest,
-    study,
-    train,
-    virtual_receiver,
-    virtual_recorder,
-)
-from mindlark.cli import app as browser_app
+from mindlark.cli import flash, virtual_receiver, virtual_recorder
 from mindlark.cli.common import escape_unprintable, say, warn
 from mindlark.core.errors import MindlarkError
+
+# Each is a function in the module of the same name. The help lists them in this order.
+_COMMANDS = (
+    *("demo", "app", "info", "convert", "train", "evaluate", "compare", "analyze", "study"),
+    *("run", "prior", "export", "ports", "record", "check", "selftest", "deploy"),
+)
 
 app = typer.Typer(
     help="An open EEG brain-computer-interface kit. Start with `mindlark demo`.",
@@ -41,23 +27,8 @@ app = typer.Typer(
 )
 virtual = typer.Typer(help="Run the real firmware without a board.", no_args_is_help=True)
 
-app.command()(demo.demo)
-app.command()(browser_app.app)
-app.command()(info.info)
-app.command()(convert.convert)
-app.command()(train.train)
-app.command()(evaluate.evaluate)
-app.command()(compare.compare)
-app.command()(analyze.analyze)
-app.command()(study.study)
-app.command()(run.run)
-app.command()(prior.prior)
-app.command()(export.export)
-app.command()(ports.ports)
-app.command()(record.record)
-app.command()(check.check)
-app.command()(selftest.selftest)
-app.command()(deploy.deploy)
+for _name in _COMMANDS:
+    app.command()(getattr(import_module(f"mindlark.cli.{_name}"), _name))
 app.add_typer(flash.flash, name="flash")
 app.add_typer(virtual, name="virtual")
 virtual.command()(virtual_receiver.receiver)

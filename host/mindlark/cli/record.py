@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -137,13 +137,10 @@ def _asked_to_end() -> Iterator[threading.Event]:
     numbers = [getattr(signal, name) for name in _ENDING_SIGNALS if hasattr(signal, name)]
     if threading.current_thread() is not threading.main_thread():
         numbers = []
-    before = {
-        number: signal.signal(number, lambda *_: ending.set())
-        for number in numbers
-        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN  # as under nohup
-    }
-    try:
+    with ExitStack() as restore:
+        for number in numbers:
+            # One that is ignored, as under nohup, stays so.
+            if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+                before = signal.signal(number, lambda *_: ending.set())
+                restore.callback(signal.signal, number, before)
         yield ending
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

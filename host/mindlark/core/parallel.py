@@ -39,7 +39,10 @@ def run_tasks(
     if scheduler:
         results = _on_cluster(work, tasks, shared, scheduler)
     else:
-        results = _on_cores(work, tasks, shared, jobs or joblib.cpu_count())
+        n_jobs, call = min(jobs or joblib.cpu_count(), len(tasks)), joblib.delayed(_numbered)
+        # Batches sized on quick tasks would leave one core alone with the slow ones.
+        pool = joblib.Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+        results = pool(call(at, work, *shared, *task) for at, task in enumerate(tasks))
     for done, result in enumerate(results, start=1):
         yield result
         if progress:
@@ -48,18 +51,6 @@ def run_tasks(
 
 def _numbered(position: int, work: Callable[..., Result], *arguments: Any) -> tuple[int, Result]:
     return position, work(*arguments)
-
-
-def _on_cores(
-    work: Callable[..., Result],
-    tasks: Sequence[tuple[Any, ...]],
-    shared: tuple[Any, ...],
-    jobs: int,
-) -> Iterator[tuple[int, Result]]:
-    # Batches sized on quick tasks would leave one core alone with the slow ones.
-    pool = joblib.Parallel(min(jobs, len(tasks)), return_as="generator_unordered", batch_size=1)
-    call = joblib.delayed(_numbered)
-    yield from pool(call(position, work, *shared, *task) for position, task in enumerate(tasks))
 
 
 def _unpacked(work: Callable[..., Result], shared: "_Parcel", task: "_Parcel") -> Result:

@@ -248,8 +248,8 @@ def _polynomial_basis(scale: int, order: int) -> Floats:
 
 def _moving_average_rms(profile: Floats, scales: Scales, centred: bool) -> Floats:
     """Each average is a difference of two running sums, so a wide window costs no more."""
-    sums = np.concatenate([[0.0], np.cumsum(profile - profile.mean())])
     profile = profile - profile.mean()
+    sums = np.concatenate([[0.0], np.cumsum(profile)])
     mean_squares = np.empty(len(scales))
     for position, scale in enumerate(scales.tolist()):
         residual = sums[scale:] - sums[:-scale]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -146,13 +147,9 @@ def _measure(analysis: RecordingAnalysis, condition: Condition) -> ConditionResu
             for column in range(len(analysis.channels))
         ]
         envelope, envelope_hz = np.hstack([each for each, _ in envelopes]), envelopes[0][1]
-        order, centred = analysis.dfa_order, analysis.dma_mode == "centred"
-        fluctuations["dfa"] += (
-            envelope_fluctuations(envelope, envelope_hz, band, "dfa", order=order),
-        )
-        fluctuations["dma"] += (
-            envelope_fluctuations(envelope, envelope_hz, band, "dma", centred=centred),
-        )
+        curve = partial(envelope_fluctuations, envelope, envelope_hz, band)
+        fluctuations["dfa"] += (curve("dfa", order=analysis.dfa_order),)
+        fluctuations["dma"] += (curve("dma", centred=analysis.dma_mode == "centred"),)
     power = band_power(spectrum, analysis.bands)
     used_s = sum(map(len, pieces)) / rate_hz
     return ConditionResult(condition, stretches, used_s, spectrum, power, fluctuations)
