@@ -32,7 +32,6 @@ from .core.recording import Recording as Recording
 from .core.recording import Stream as Stream
 from .core.recording import StreamInfo as StreamInfo
 from .decoding.decision import Decision as Decision
-from .decoding.decoder import decode as decode
 from .decoding.decoder import open_decoder as open_decoder
 from .decoding.imagery.priors import load_prior as load_prior
 from .decoding.imagery.recorder_form import board_model as board_model
@@ -50,6 +49,7 @@ from .formats.writing import write_recording as write_recording
 from .formats.xdf.writer import XdfWriter as XdfWriter
 from .formats.xdf.writer import write_xdf as write_xdf
 from .live.check import check_signal as check_signal
+from .live.loop import decode as decode
 from .live.recording_session import RecordingSession as RecordingSession
 from .live.recording_session import RecordingSummary as RecordingSummary
 from .live.recording_session import record as record

@@ -59,6 +59,7 @@ MOVED = {
     "training.board_classifiers": "training.classifiers.recorder_forms",
     "training.classifier_(.+)": r"training.classifiers.\1",
     "training.(csp|patterns|prior_building|riemann|tangent_fit)": r"training.imagery.\1",
+    "training.trial_windows": "training.imagery.windows",
     "virtual.led_trials": "live.led_trials",
     "virtual.recorder_(.+)": r"virtual.recorder.\1",
 }
@@ -68,12 +69,15 @@ SPLIT = {
     "app.catch": "app.catch.feature",
     "app.server": "app.server.serving",
     "app.viewing": "app.viewing.feature",
+    "decoding.decoder": "live.loop",
     "formats.edf": "formats.edf.reader",
     "formats.xdf": "formats.xdf.reader",
     "sources.cyton": "sources.cyton.source",
     "sources.recorder": "sources.recorder.source",
     "tasks.catch": "tasks.catch.game",
+    "training.comparison.plan": "training.options",
     "training.imagery": "training.imagery.task",
+    "training.imagery.windows": "decoding.front_end",
     "virtual.recorder": "virtual.recorder.launcher",
 }
 _PREFIX = "mindlark."

@@ -7,7 +7,7 @@ import edfio
 import numpy as np
 
 from mindlark.core.recording import Stream
-from mindlark.decoding.decoder import decode
+from mindlark.live.loop import decode
 from mindlark.training.api import train
 from mindlark.virtual.person.recordings import simulate_imagery
 

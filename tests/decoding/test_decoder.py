@@ -7,9 +7,10 @@ from scipy import signal, special
 
 from mindlark.core.chunks import Chunk
 from mindlark.core.errors import MindlarkError
-from mindlark.decoding.decoder import decode, open_decoder
+from mindlark.decoding.decoder import open_decoder
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.dsp import spd
+from mindlark.live.loop import decode
 from tests.decoding.examples import (
     PIPELINES,
     RATE_HZ,

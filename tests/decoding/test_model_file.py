@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from mindlark.core.errors import MindlarkError
-from mindlark.decoding.decoder import decode
 from mindlark.decoding.model_file import load_model, save_model
+from mindlark.live.loop import decode
 from tests.decoding.examples import PIPELINES, first_seconds, session, trained
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from mindlark.core.cache import cached_build
 from mindlark.core.recording import Recording, Stream
-from mindlark.decoding.decoder import decode
 from mindlark.embedded.decoder_params import pack
 from mindlark.firmware.recorder_image import BUILD_FLAGS, TARGET_FLAGS, decoder_files
+from mindlark.live.loop import decode
 from mindlark.sources.wiring import eeg_info
 from mindlark.virtual.recorder.signal import PlayedRecording
 from mindlark.wire.counts import FULL_SCALE_COUNT, microvolts_per_count

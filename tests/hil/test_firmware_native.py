@@ -4,14 +4,7 @@ import struct
 
 import pytest
 
-from mindlark.wire.native import (
-    BoardMarker,
-    Command,
-    Motion,
-    Result,
-    Sample,
-    Status,
-)
+from mindlark.wire.native import BoardMarker, Command, Motion, Result, Sample, Status
 from tests.hil.bare_port import bare_port
 
 POWER_ON = bytes.fromhex("fa00 6060606060606060 ff 00 00 00 00")

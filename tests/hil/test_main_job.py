@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mindlark.decoding.decoder import decode
 from mindlark.decoding.imagery.priors import load_prior
 from mindlark.decoding.model_file import load_model
 from mindlark.formats import read_recording
 from mindlark.live.led_trials import judge_leds, through_receiver
+from mindlark.live.loop import decode
 from mindlark.sources.opening import open_source
 from mindlark.virtual.receiver import VirtualReceiver
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from mindlark.decoding.decoder import decode
 from mindlark.decoding.model_file import load_model
 from mindlark.formats import read_recording
 from mindlark.live.led_trials import judge_leds, through_receiver
+from mindlark.live.loop import decode
 from mindlark.sources.opening import open_source
 from mindlark.virtual.receiver import VirtualReceiver
 from mindlark.virtual.recorder.launcher import VirtualRecorder

@@ -8,6 +8,7 @@ from mindlark.app.bench.cued_session import CuedSession, CuedTrial
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.server.api import Body, get, post
 from mindlark.tasks import imagery
+from mindlark.tasks.descriptions import IMAGERY
 
 
 def routes(bench: Workbench) -> list[BaseRoute]:
@@ -19,7 +20,7 @@ def routes(bench: Workbench) -> list[BaseRoute]:
             CuedTrial(trial.side, imagery.CUE_S, trial.rest_s, trial.run, imagine=trial.side)
             for trial in imagery.calibration_plan(count, secrets.randbits(32))
         ]
-        session.start("imagery", imagery.EVENTS, trials)
+        session.start(IMAGERY.name, IMAGERY.events, trials)
 
     return [
         get("/api/calibration/settings", _settings),

@@ -14,6 +14,7 @@ from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
 from mindlark.decoding.model_file import load_model
 from mindlark.formats import read_recording
+from mindlark.tasks.descriptions import describe_task
 
 _Describe = Callable[[Path], dict[str, Any]]
 _MARKERS_LISTED = 8
@@ -75,7 +76,7 @@ def _describe_recording(path: Path) -> dict[str, Any]:
 
 def _sensors(recording: Recording) -> list[str]:
     """Those that training could use. Other files can be huge, so their samples are not read."""
-    if recording.task != "states":
+    if not describe_task(recording.task).any_sensor:
         return sorted({info.kind for info in recording.infos} - {"other"})
     from mindlark.training.options import TrainingOptions
     from mindlark.training.states.sensors import choose_parts

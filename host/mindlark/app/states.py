@@ -12,6 +12,7 @@ from mindlark.app.server.api import Body, get, post
 from mindlark.app.train import start_training
 from mindlark.core.errors import MindlarkError
 from mindlark.tasks import states
+from mindlark.tasks.descriptions import STATES
 
 _DEFAULTS = asdict(states.Timing())
 
@@ -20,7 +21,7 @@ def routes(bench: Workbench) -> list[BaseRoute]:
     session = CuedSession(bench, "directions", states.LEAD_IN_S)
 
     def start(body: Body) -> None:
-        session.start("states", states.EVENTS, _blocks(body), stem="directions")
+        session.start(STATES.name, STATES.events, _blocks(body), stem="directions")
 
     def train(body: Body) -> None:
         sensors = body.texts("sensors")
@@ -31,7 +32,7 @@ def routes(bench: Workbench) -> list[BaseRoute]:
             "emg": body.texts("emg") or None,
             "classifier": body.text("classifier", default="") or None,
         }
-        start_training(bench, "directions-train", "states", body, **options)
+        start_training(bench, "directions-train", STATES.name, body, **options)
 
     return [
         get("/api/directions/settings", _settings),

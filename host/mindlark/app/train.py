@@ -54,7 +54,7 @@ def train_and_save(
         progress(f"Reading {path.name}", number / len(paths))
         recordings.append(read_recording(path))
     progress("Scoring on held-out data, then fitting on all of them")
-    from mindlark.training.api import train  # scikit-learn would slow the app's start
+    from mindlark.training.api import train  # SciPy would slow the app's start
 
     save_model(train(recordings, **options), output)
     return {"model": output.name}
@@ -68,7 +68,7 @@ def _report(path: Path) -> dict[str, Any]:
         "model": path.name,
         "task": model.task,
         "score": model.score,
-        "patterns": spatial_patterns(model) if model.task == "imagery" else [],
+        "patterns": spatial_patterns(model),
         "from_prior": bool(model.settings.get("prior")),
         "positions": head_positions(model.channels),
     }

@@ -1,5 +1,6 @@
 """Use: decode live, send the decisions on as OSC, and store a model on the recorder."""
 
+from contextlib import ExitStack
 from typing import Any
 
 from starlette.routing import BaseRoute
@@ -8,14 +9,13 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.app.server.api import Body, get, post
 from mindlark.app.server.jobs import Progress
 from mindlark.core.errors import MindlarkError
-from mindlark.decoding.decision import Decision
 from mindlark.decoding.imagery.priors import leave_out, prior_for_source
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
 from mindlark.decoding.model_file import load_model
 from mindlark.embedded.deploy import deploy
 from mindlark.outputs.osc import OscOutput, parse_address
-from mindlark.sources.replay import ReplaySource
+from mindlark.tasks.descriptions import describe_task
 
 PRIOR = "prior"
 
@@ -33,30 +33,21 @@ def named_model(bench: Workbench, name: str) -> Model:
     """A model in the data folder, or for "prior" the one that fits the open source."""
     if name != PRIOR:
         model = load_model(bench.data.existing("models", name))
-        if model.task == "p300":
+        if describe_task(model.task).per_stimulus:
             raise MindlarkError(f"{name} is a model for the card game.", "Play it under Tasks.")
         return model
     source = bench.feed.require_source()
     prior = prior_for_source(source.streams[source.eeg_stream], source.name)
-    return leave_out(prior, [source.recording]) if isinstance(source, ReplaySource) else prior
+    return prior if source.recording is None else leave_out(prior, [source.recording])
 
 
 def _start(bench: Workbench, body: Body) -> None:
     name, target = body.text("model"), body.text("osc", default="").strip()
     model = named_model(bench, name)
-    if not target:
-        bench.decoding.start(model, name)
-    else:
-        output = OscOutput(*parse_address(target))
-
-        def send(decision: Decision) -> None:
-            output.send_decision(decision.label, decision.probabilities)
-
-        try:
-            bench.decoding.start(model, name, on_decision=send, on_stop=output.close)
-        except MindlarkError:
-            output.close()
-            raise
+    with ExitStack() as failing:
+        osc = failing.enter_context(OscOutput(*parse_address(target))) if target else None
+        bench.decoding.start(model, name, on_stop=osc.close if osc else None, osc=osc)
+        failing.pop_all()
     bench.events.keep("osc", target)
 
 

@@ -14,11 +14,11 @@ from mindlark.cli.common import print_json, say, warn
 from mindlark.cli.live_line import gauge, leds_text, live_line
 from mindlark.cli.score_text import board_score_line, print_score
 from mindlark.core.recording import Recording
-from mindlark.decoding.decoder import decode
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
 from mindlark.embedded.deploy import deploy
 from mindlark.live.led_trials import LedMoment, judge_leds, through_receiver
+from mindlark.live.loop import decode
 from mindlark.sources.base import Source
 from mindlark.sources.opening import open_source
 from mindlark.sources.replay import ReplaySource

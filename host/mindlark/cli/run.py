@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from itertools import chain
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -29,10 +28,9 @@ if TYPE_CHECKING:
     from mindlark.core.chunks import Chunk
     from mindlark.core.recording import Marker
     from mindlark.decoding.model import Model
-    from mindlark.outputs.lsl import LslOutput
     from mindlark.sources.base import Source
+    from mindlark.tasks.descriptions import Task
 
-_LATE_MARKER_S = 2.0
 _SWAPPED_LEDS = (
     "This model's second class is left, and the second class lights the right LED. "
     "Train with left first in --events to swap them back."
@@ -70,8 +68,10 @@ def run(
     from mindlark.decoding.imagery.priors import leave_out, prior_for_source
     from mindlark.decoding.imagery.recorder_form import board_model
     from mindlark.decoding.model_file import load_model
+    from mindlark.live.loop import run_decoder
     from mindlark.outputs.osc import OscOutput, parse_address
     from mindlark.sources.opening import open_source
+    from mindlark.tasks.descriptions import describe_task
 
     loaded = None if model == "prior" else load_model(model)
     end_s = math.inf if duration is None else duration + 1e-9
@@ -98,22 +98,16 @@ def run(
                 warn_all(["--channels does nothing to a file; --channel-names renames its own."])
         if output is not None and [name.casefold() for name in loaded.classes] == ["right", "left"]:
             warn_all([_SWAPPED_LEDS])
-        loaded = _with_window(loaded, window)
+        task = describe_task(loaded.task)
+        loaded = _with_window(loaded, task, window)
         if board:
             loaded = board_model(loaded)
         decoder = open_decoder(loaded, opened.streams, opened.name)
         outlets = stack.enter_context(open_lsl_output(lsl, opened, loaded.classes))
         line = stack.enter_context(live_line(quiet=json))
         decided = False
-        events = _events(opened, outlets, end_s + _LATE_MARKER_S)
-        for decision in chain.from_iterable(map(decoder.feed, events)):
-            if decision.time_s > end_s:
-                break
+        for decision in run_decoder(decoder, _events(opened), output, outlets, end_s):
             decided = True
-            if output is not None:
-                output.send_decision(decision.label, decision.probabilities)
-            if outlets is not None:
-                outlets.send_decision(decision.time_s, list(decision.probabilities.values()))
             if json:
                 print_json(decision.to_json())
             elif line.console.is_terminal:
@@ -121,13 +115,13 @@ def run(
             else:
                 say(decision_text(decision).plain)
         if not decided:
-            raise _no_decision(loaded, opened.name)
+            raise _no_decision(loaded, task, opened.name)
 
 
-def _with_window(model: "Model", window_s: float | None) -> "Model":
+def _with_window(model: "Model", task: "Task", window_s: float | None) -> "Model":
     if window_s is None or window_s == model.window_s:
         return model
-    if model.task == "p300":
+    if task.per_stimulus:
         raise MindlarkError(
             f"This P300 model works only on epochs of {model.window_s:g} s.",
             "Leave --window out, or train again with it.",
@@ -135,8 +129,8 @@ def _with_window(model: "Model", window_s: float | None) -> "Model":
     return replace(model, window_s=window_s)
 
 
-def _no_decision(model: "Model", where: str) -> MindlarkError:
-    if model.task == "p300":
+def _no_decision(model: "Model", task: "Task", where: str) -> MindlarkError:
+    if task.per_stimulus:
         return MindlarkError(
             f"{where} gave no stimulus marker with {model.window_s:g} s of signal after it.",
             f"This model answers the markers {', '.join(model.settings['stimuli'])} and any "
@@ -148,17 +142,8 @@ def _no_decision(model: "Model", where: str) -> MindlarkError:
     )
 
 
-def _events(
-    source: "Source", outlets: "LslOutput | None", last_s: float
-) -> Iterator["Chunk | Marker"]:
-    """Tells of an outage and keeps to `last_s`, even when no decision wakes the caller."""
-    from mindlark.core.chunks import Chunk
-
+def _events(source: "Source") -> Iterator["Chunk | Marker"]:
+    """Tells of an outage, even when no decision wakes the caller."""
     while (arrived := source.read()) is not None:
         warn_all(source.take_notes())
-        for event in arrived:
-            if isinstance(event, Chunk) and event.time_s > last_s:
-                return
-            if outlets is not None:
-                outlets.send(event)
-            yield event
+        yield from arrived

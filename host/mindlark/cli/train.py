@@ -16,6 +16,7 @@ def train(
 ) -> None:
     """Fit a model, score it on held-out data, and save it."""
     from mindlark.decoding.model_file import save_model
+    from mindlark.tasks.descriptions import describe_task
     from mindlark.training import api
 
     flags.refuse_to_replace_other_files(output)
@@ -28,7 +29,7 @@ def train(
     else:
         print_score(model.score | saved, json)
     if not json:
-        if model.task == "imagery":
+        if describe_task(model.task).on_recorder:
             say(board_line)
         parts = model.settings.get("parts", ())
         used = [name for part in parts for name in part["channels"]] or model.channels

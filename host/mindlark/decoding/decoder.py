@@ -1,11 +1,11 @@
-"""Running a model of any kind on a live source or a recording."""
+"""The decoder for a model of any kind."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from mindlark.core.chunks import Chunk, check_event, recording_events
+from mindlark.core.chunks import Chunk, check_event
 from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, Recording, StreamInfo
+from mindlark.core.recording import Marker, StreamInfo
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.imagery.decoder import WindowDecoder
 from mindlark.decoding.model import Model
@@ -17,15 +17,6 @@ from mindlark.decoding.states.decoder import StatesDecoder
 class Decoder(Protocol):
     def feed(self, event: Chunk | Marker) -> list[Decision]:
         """Take what arrived next; return the decisions that it completes."""
-
-
-class EventSource(Protocol):
-    """What `decode` needs of a `mindlark.sources.base.Source`."""
-
-    name: str
-    streams: tuple[StreamInfo, ...]
-
-    def __iter__(self) -> Iterator[Chunk | Marker]: ...
 
 
 _DECODERS: dict[str, Callable[[Model, Sequence[StreamInfo], str], Decoder]] = {
@@ -57,15 +48,3 @@ def open_decoder(model: Model, streams: Sequence[StreamInfo], where: str = "The 
             "Upgrade Mindlark, or train the model again with this version.",
         )
     return _CheckedDecoder(_DECODERS[model.kind](model, streams, where), streams)
-
-
-def decode(model: Model, source: EventSource | Recording) -> Iterator[Decision]:
-    """Decisions as they are made. A model that does not suit the source is refused at once."""
-    if isinstance(source, Recording):
-        return _decisions(open_decoder(model, source.infos, source.name), recording_events(source))
-    return _decisions(open_decoder(model, source.streams, source.name), source)
-
-
-def _decisions(decoder: Decoder, events: Iterable[Chunk | Marker]) -> Iterator[Decision]:
-    for event in events:
-        yield from decoder.feed(event)

@@ -37,6 +37,22 @@ def check_rate(rate_hz: float, top_hz: float, where: str) -> None:
         )
 
 
+def slowest_rate_hz(recordings: Sequence[Recording], top_hz: float) -> float:
+    """The rate for a model of these recordings, which must all carry `top_hz`."""
+    slowest = min(recordings, key=lambda recording: recording.eeg.info.rate_hz)
+    check_rate(slowest.eeg.info.rate_hz, top_hz, slowest.name)
+    return slowest.eeg.info.rate_hz
+
+
+def hop_s(model: Model) -> float:
+    return hop_samples_at(model.rate_hz) / model.rate_hz
+
+
+def hops_done(model: Model, time_s: float) -> int:
+    """How many hops have ended by `time_s`: the number of the decision then in force."""
+    return int(time_s / hop_s(model) + 1e-6)
+
+
 def filter_bank(model: Model) -> FilterBank:
     hop_samples, n_channels = hop_samples_at(model.rate_hz), len(model.channels)
     if "fir" in model.arrays:
@@ -71,8 +87,7 @@ class HopFrontEnd:
         self.stream = find_eeg(streams, where)
         info = streams[self.stream]
         check_rate(info.rate_hz, model.number("top_hz", 1), where)
-        hop_samples = hop_samples_at(model.rate_hz)
-        self.hop_s = hop_samples / model.rate_hz
+        hop_samples, self.hop_s = hop_samples_at(model.rate_hz), hop_s(model)
         self.cutter = HopCutter(info, model.channels, model.rate_hz, hop_samples, where)
 
 

@@ -36,8 +36,9 @@ class AdaptiveReference:
         self._waiting: deque[Floats] = deque()
         self._windows = 0
 
-    def advance(self, window: Floats) -> Floats:
-        """Take the next window; return the mean, which is the same object until it moves."""
+    def advance(self, window: Floats, skipped: int = 0) -> Floats:
+        """Take a window, `skipped` after the next. The mean is the same object until it moves."""
+        self._windows += skipped
         if self._mean is None:
             self._mean = window
         if self._windows % self._every == 0:

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from mindlark.core.chunks import Chunk
 from mindlark.core.recording import Marker, StreamInfo
+from mindlark.decoding.decision import Decision
+from mindlark.decoding.decoder import Decoder
 
 
 class LateStart:
@@ -26,3 +28,17 @@ class LateStart:
             self._first_indices[event.stream] = event.first_index - missed
         index = event.first_index - self._first_indices[event.stream]
         return replace(event, first_index=index, time_s=time_s)
+
+
+class LateDecoder:
+    """A decoder that joins at `start`. Its decisions are timed on the source's timeline."""
+
+    def __init__(self, decoder: Decoder, start: LateStart) -> None:
+        self._decoder, self._start = decoder, start
+
+    def feed(self, event: Chunk | Marker) -> list[Decision]:
+        return [self._restored(made) for made in self._decoder.feed(self._start.shifted(event))]
+
+    def _restored(self, made: Decision) -> Decision:
+        marker_s = None if made.marker_s is None else made.marker_s + self._start.start_s
+        return replace(made, time_s=made.time_s + self._start.start_s, marker_s=marker_s)

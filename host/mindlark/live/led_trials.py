@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from mindlark.core.recording import Marker
 from mindlark.decoding.decision import Decision
+from mindlark.live.loop import send_decision
 from mindlark.outputs.osc import OscOutput
 from mindlark.tasks.imagery import EPOCH_S
 from mindlark.virtual.receiver import HOST, Leds, VirtualReceiver
@@ -31,7 +32,7 @@ def through_receiver(
     """Send each decision over OSC, and give it back with the LEDs that followed."""
     with OscOutput(HOST, receiver.port) as output:
         for decision in decisions:
-            output.send_decision(decision.label, decision.probabilities)
+            send_decision(decision, output)
             yield decision, receiver.settle()
 
 

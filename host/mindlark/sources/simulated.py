@@ -9,6 +9,7 @@ from mindlark.core.recording import Marker
 from mindlark.decoding.model import Model
 from mindlark.sources.base import Source
 from mindlark.sources.pacing import Pacer
+from mindlark.tasks.descriptions import describe_task, load
 from mindlark.tasks.imagery import imagery_cues
 from mindlark.tasks.p300.cards import DECK, play_flashes
 from mindlark.tasks.states import Timing, directions_cues
@@ -41,10 +42,15 @@ class SimulatedSource(Source):
         self._pacer = Pacer(speed)
         chunk_s = _LONGEST_CHUNK_S if speed is None else min(_CHUNK_S * speed, _LONGEST_CHUNK_S)
         self._chunk_samples = max(1, round(chunk_s * rate_hz))
-        cues = imagery_cues(self.person.cue_seed) if self_cued else ()
-        self._follower: CueFollower | FlashWatcher = CueFollower(self.person, cues)
+        self._follower: CueFollower | FlashWatcher = CueFollower(self.person, ())
         self._seeds = (seed, session)
         self._body: list[tuple[BodySensor, CueFollower]] = []
+        if self_cued:
+            self.play_imagery()
+
+    def play_imagery(self) -> None:
+        """Before the first read: follow and emit left and right cues without end."""
+        self._follower = CueFollower(self.person, imagery_cues(self.person.cue_seed))
 
     def wear_body_sensors(self) -> None:
         """Before the first read: add streams of facial EMG and head motion."""
@@ -94,12 +100,9 @@ def open_simulated(
     model: Model | None, channels: Sequence[str] | None, rate_hz: float, speed: float | None
 ) -> SimulatedSource:
     """The person in the model's electrodes, doing its task."""
-    task = None if model is None else model.task
+    task = describe_task(model.task if model else None)
     if channels is None and model is not None:
-        channels = scalp_channels(model.channels) if task == "states" else model.channels
-    source = SimulatedSource(channels, rate_hz, speed=speed)
-    if task == "p300":
-        source.play_cards()
-    elif task == "states":
-        source.play_directions()
+        channels = scalp_channels(model.channels) if task.any_sensor else model.channels
+    source = SimulatedSource(channels, rate_hz, speed=speed, self_cued=False)
+    load(task.simulation)(source)
     return source

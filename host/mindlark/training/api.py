@@ -1,33 +1,17 @@
 """`train` and `evaluate`, for every task."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any
 
 from mindlark.core.recording import Recording
 from mindlark.decoding.model import Model
-from mindlark.training.classifiers.fit import check_storable
-from mindlark.training.imagery.task import ImageryTask
+from mindlark.tasks.descriptions import IMAGERY, STATES, TASKS, load
+from mindlark.training.base import TrainingTask
 from mindlark.training.networks.task import network_task
 from mindlark.training.options import TrainingOptions, choose, refuse_states_options
-from mindlark.training.p300.task import P300Task
 from mindlark.training.runs import Files, load_recordings
-from mindlark.training.score import Score
-from mindlark.training.states.folds import CannotScoreError
-from mindlark.training.states.task import StatesTask
-
-
-class _Task(Protocol):
-    def evaluate(self) -> Score: ...
-
-    def fit(self) -> Model: ...
-
-
-_TASKS: dict[str, Callable[[Sequence[Recording], TrainingOptions], _Task]] = {
-    "imagery": ImageryTask,
-    "p300": P300Task,
-    "states": StatesTask,
-}
+from mindlark.training.score import CannotScoreError, Score
 
 
 def evaluate(files: Files, **options: Any) -> Score:
@@ -49,8 +33,7 @@ def train(files: Files, **options: Any) -> Model:
     chosen = TrainingOptions(**options)
     recordings = load_recordings(files, chosen.reading)
     task = _open_task(recordings, chosen)
-    if isinstance(task, StatesTask):
-        check_storable(task.classifier)
+    task.check_storable()
     try:
         score = _score(task, recordings)
     except CannotScoreError as error:
@@ -60,20 +43,20 @@ def train(files: Files, **options: Any) -> Model:
 
 
 def choose_task(first: Recording, options: TrainingOptions) -> str:
-    usual = "imagery" if any(info.kind == "eeg" for info in first.infos) else "states"
-    return choose(options.task or first.task or usual, list(_TASKS), "task")
+    usual = IMAGERY if any(info.kind == "eeg" for info in first.infos) else STATES
+    return choose(options.task or first.task or usual.name, list(TASKS), "task")
 
 
-def _open_task(recordings: Sequence[Recording], options: TrainingOptions) -> _Task:
+def _open_task(recordings: Sequence[Recording], options: TrainingOptions) -> TrainingTask:
     name = choose_task(recordings[0], options)
     if (network := network_task(name, recordings, options)) is not None:
         return network
-    if name != "states":
+    if not TASKS[name].any_sensor:
         refuse_states_options(options, name)
-    return _TASKS[name](recordings, options)
+    return load(TASKS[name].training)(recordings, options)
 
 
-def _score(task: _Task, recordings: Sequence[Recording]) -> Score:
+def _score(task: TrainingTask, recordings: Sequence[Recording]) -> Score:
     score = task.evaluate()
     file_notes = [f"{item.name}: {note}" for item in recordings for note in item.notes]
     return replace(score, notes=(*file_notes, *score.notes))

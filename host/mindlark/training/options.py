@@ -56,6 +56,15 @@ def listed(names: Sequence[str] | str) -> list[str]:
     return [item.strip() for item in items if item.strip()]
 
 
+def flag_items(names: str | Sequence[object], flag: str) -> list[str]:
+    """The different items of "a,b" or of a list, in lower case."""
+    text = names if isinstance(names, str) else ",".join(map(str, names))
+    found = list(dict.fromkeys(listed(text.lower())))
+    if not found:
+        raise MindlarkError(f"{flag} is empty.", "Give a list with commas, or leave it out.")
+    return found
+
+
 def refuse_states_options(options: TrainingOptions, task: str) -> None:
     for name in ("sensors", "emg", "features", "epoch", "grid", "folds"):
         if getattr(options, name):
@@ -86,3 +95,9 @@ def choose(name: str, known: Sequence[str], what: str) -> str:
         if candidate == name.strip().lower():
             return candidate
     raise MindlarkError(f"There is no {what} '{name}'.", f"Choose from: {', '.join(known)}.")
+
+
+def choose_several(asked: str | None, known: Sequence[str], what: str) -> list[str]:
+    """All of `known`, unless some are asked for."""
+    names = known if asked is None else flag_items(asked, f"--{what}")
+    return [choose(name, known, what) for name in names]

@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from mindlark.core.arrays import Floats
+from mindlark.core.errors import MindlarkError
 
 # The accuracy commonly taken as the least that makes a two-class interface usable.
 _USABLE_TWO_CLASS_ACCURACY = 0.7
+
+
+class CannotScoreError(MindlarkError):
+    """The recordings allow a fit, but no honest score."""
 
 
 @dataclass(frozen=True)
@@ -57,13 +62,15 @@ class Score:
 
 
 def area_under_roc(positive: Floats, negative: Floats) -> float:
-    ranks = stats.rankdata(np.concatenate([positive, negative]))[: len(positive)]
-    return float((ranks.mean() - (len(positive) + 1) / 2) / len(negative))
+    """The share of pairs in which the positive is higher. A tie counts half."""
+    ranked = np.sort(negative)
+    below = ranked.searchsorted(positive, "left") + ranked.searchsorted(positive, "right")
+    return float(below.mean() / 2 / len(negative))
 
 
 def wilson_interval(share: float, count: float) -> tuple[float, float]:
     """At 95%. Unlike SciPy's, it takes a count that is not whole."""
-    pull = stats.norm.ppf(0.975) ** 2 / count
+    pull = NormalDist().inv_cdf(0.975) ** 2 / count
     reach = np.sqrt(pull * share * (1 - share) + pull**2 / 4)
     low, high = (share + pull / 2 + np.array([-reach, reach])) / (1 + pull)
     return float(np.clip(low, 0, share)), float(np.clip(high, share, 1))

@@ -7,7 +7,8 @@ from scipy import signal
 from mindlark.core.chunks import recording_events
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, Stream
-from mindlark.decoding.decoder import decode, open_decoder
+from mindlark.decoding.decoder import open_decoder
+from mindlark.live.loop import decode
 from mindlark.training.options import TrainingOptions
 from mindlark.training.p300.task import P300Task
 from mindlark.virtual.person.recordings import simulate_p300

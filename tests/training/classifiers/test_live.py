@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from mindlark.core.cropping import crop
-from mindlark.decoding.decoder import decode
 from mindlark.decoding.model_file import load_model, save_model
+from mindlark.live.loop import decode
 from mindlark.training.api import train
 from mindlark.training.classifiers.fit import fit_classifier
 from mindlark.training.classifiers.table import CLASSIFIERS

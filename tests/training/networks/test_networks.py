@@ -10,8 +10,9 @@ from mindlark.core.chunks import recording_events
 from mindlark.core.cropping import crop
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, Recording, Stream, StreamInfo
-from mindlark.decoding.decoder import decode, open_decoder
+from mindlark.decoding.decoder import open_decoder
 from mindlark.decoding.model_file import load_model, save_model
+from mindlark.live.loop import decode
 from mindlark.training.api import evaluate, train
 from mindlark.training.networks.fit import NetworkShape, fit_network
 from mindlark.training.networks.inputs import network_blank, window_inputs
@@ -157,7 +158,7 @@ def test_a_states_network_adapts_at_another_rate_and_order_of_classes(tmp_path):
 def test_running_needs_no_torch(base):
     script = (
         "import sys; sys.modules['torch'] = None; import mindlark; "
-        "from mindlark.decoding.decoder import decode; "
+        "from mindlark.live.loop import decode; "
         "print(next(decode(mindlark.load_model(sys.argv[1]), "
         "mindlark.read_recording(sys.argv[2]))).label)"
     )

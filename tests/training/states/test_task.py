@@ -7,7 +7,8 @@ from sklearn.model_selection import KFold
 from mindlark.core.chunks import recording_events
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, Recording, Stream, StreamInfo
-from mindlark.decoding.decoder import decode, open_decoder
+from mindlark.decoding.decoder import open_decoder
+from mindlark.live.loop import decode
 from mindlark.training.api import evaluate, train
 from mindlark.training.classifiers.fit import fit_classifier
 from mindlark.training.options import TrainingOptions

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
 
 from mindlark.app.bench.feed import Feed
 from mindlark.app.server.events import Events
@@ -12,7 +11,9 @@ from mindlark.core.recording import Marker
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.decoder import open_decoder
 from mindlark.decoding.model import Model
-from mindlark.live.late_start import LateStart
+from mindlark.live.late_start import LateDecoder, LateStart
+from mindlark.live.loop import run_decoder
+from mindlark.outputs.osc import OscOutput
 
 
 class LiveDecoding:
@@ -29,16 +30,14 @@ class LiveDecoding:
         name: str,
         on_decision: Callable[[Decision], None] | None = None,
         on_stop: Callable[[], None] | None = None,
+        osc: OscOutput | None = None,
     ) -> None:
         """In place of any other decoder."""
         source = self._feed.require_source()
         decoder = open_decoder(model, source.streams, source.name)
 
         def decode(event: Chunk | Marker) -> None:
-            for decided in decoder.feed(start.shifted(event)):
-                decision = replace(decided, time_s=decided.time_s + start.start_s)
-                if decided.marker_s is not None:
-                    decision = replace(decision, marker_s=decided.marker_s + start.start_s)
+            for decision in run_decoder(joined, [event], osc):
                 if on_decision:
                     on_decision(decision)
                 self._events.send("decision", decision.to_json())
@@ -47,7 +46,7 @@ class LiveDecoding:
             if source is not self._feed.source:
                 raise MindlarkError("The source has just changed.", "Start the decoder again.")
             self.stop()
-            start = LateStart(source.streams, self._feed.next_sample_s)
+            joined = LateDecoder(decoder, LateStart(source.streams, self._feed.next_sample_s))
             if on_stop:
                 self._undo.callback(on_stop)
             self._undo.callback(self._events.keep, "decoder", None)

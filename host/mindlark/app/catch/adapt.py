@@ -10,6 +10,7 @@ from mindlark.app.server.api import Body
 from mindlark.app.server.jobs import Progress
 from mindlark.core.errors import MindlarkError
 from mindlark.decoding.model_file import load_model, save_model
+from mindlark.tasks.descriptions import IMAGERY
 
 
 def adaptation_offer(bench: Workbench) -> dict[str, Any]:
@@ -43,12 +44,12 @@ def _last_key_recording(bench: Workbench) -> Path | None:
 @lru_cache(maxsize=1024)
 def _is_network(path: Path, _version: int) -> bool:
     model = load_model(path)
-    return model.kind == "network" and model.task == "imagery"
+    return model.kind == "network" and model.task == IMAGERY.name
 
 
 def _adapt(base: Path, recording: Path, output: Path, progress: Progress) -> dict[str, Any]:
     progress(f"Adapting {base.name} to {recording.name}")
-    from mindlark.training.api import train  # scikit-learn would slow the app's start
+    from mindlark.training.api import train  # SciPy would slow the app's start
 
     model = train(recording, base=base)
     save_model(model, output)

@@ -23,6 +23,7 @@ from mindlark.tasks.catch.game import (
     CatchGame,
     stretch_markers,
 )
+from mindlark.tasks.descriptions import IMAGERY
 
 TOPIC = "catch"
 _REPORT_EVERY_S = 0.05
@@ -76,7 +77,7 @@ class CatchPlay:
     def start(self) -> None:
         bench = self._bench
         if self.model is None:
-            self.recording = bench.recording.start("catch", task="imagery", events=HOLD_EVENTS)
+            self.recording = bench.recording.start("catch", task=IMAGERY.name, events=HOLD_EVENTS)
             self._undo.callback(self._close_recording)
         else:
             bench.decoding.start(

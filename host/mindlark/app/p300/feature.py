@@ -14,6 +14,7 @@ from mindlark.app.train import start_training
 from mindlark.core.errors import MindlarkError
 from mindlark.decoding.model_file import load_model
 from mindlark.outputs.osc import parse_address
+from mindlark.tasks.descriptions import P300
 from mindlark.tasks.p300 import cards
 
 _MOST_RUNS = 40
@@ -27,12 +28,12 @@ class Cards:
 
     def calibrate(self, body: Body) -> None:
         runs = body.integer("runs", default=cards.RUNS, low=1, high=_MOST_RUNS)
-        self.calibration.start("p300", cards.EVENTS, _calibration_trials(runs))
+        self.calibration.start(P300.name, P300.events, _calibration_trials(runs))
 
     def play(self, body: Body) -> dict[str, object]:
         name, osc = body.text("model"), body.text("osc", default="").strip()
         model = load_model(self._bench.data.existing("models", name))
-        if model.task != "p300":
+        if model.task != P300.name:
             raise MindlarkError(
                 f"{name} is not a model for the card game.", "Train one on a card calibration."
             )
@@ -65,7 +66,7 @@ def routes(bench: Workbench) -> list[BaseRoute]:
         get("/api/cards/settings", _settings),
         post("/api/cards-calibration/start", feature.calibrate),
         *feature.calibration.routes(),
-        post("/api/cards/train", partial(start_training, bench, "cards-train", "p300")),
+        post("/api/cards/train", partial(start_training, bench, "cards-train", P300.name)),
         post("/api/cards/play", feature.play),
         post("/api/cards/shown", feature.shown),
         post("/api/cards/stop", feature.stop),

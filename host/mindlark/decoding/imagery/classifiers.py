@@ -1,7 +1,5 @@
 """From a window's band covariances to class probabilities."""
 
-import math
-
 import numpy as np
 
 from mindlark.core.arrays import Floats
@@ -38,7 +36,7 @@ class LogVarianceClassifier:
         self._filters = model.array("spatial_filters", band_count(model), None, len(model.channels))
         self._classifier = feature_classifier(model, self._filters.shape[:2])
 
-    def probabilities(self, covariances: Floats) -> Floats:
+    def probabilities(self, covariances: Floats, skipped: int = 0) -> Floats:
         features = log_variances(covariances, self._filters)
         return two_class_probabilities(self._classifier.probability(features))
 
@@ -62,9 +60,9 @@ class TangentFeatures:
         )
         self._mean: Floats | None = None
 
-    def advance(self, covariances: Floats) -> Floats:
+    def advance(self, covariances: Floats, skipped: int = 0) -> Floats:
         covariances = spd.shrink(covariances, self._shrinkage)
-        if (mean := self._reference.advance(covariances)) is not self._mean:
+        if (mean := self._reference.advance(covariances, skipped)) is not self._mean:
             self._mean, self._whitener = mean, spd.power(mean, -0.5)
         return spd.log_map(covariances, self._whitener)
 
@@ -77,8 +75,8 @@ class TangentClassifier:
         self._features = TangentFeatures(model)
         self._classifier = Linear(model, self._features.shape)
 
-    def probabilities(self, covariances: Floats) -> Floats:
-        features = self._features.advance(covariances)
+    def probabilities(self, covariances: Floats, skipped: int = 0) -> Floats:
+        features = self._features.advance(covariances, skipped)
         return two_class_probabilities(self._classifier.probability(features))
 
 
@@ -90,14 +88,17 @@ class BoardFeatures:
     """
 
     def __init__(self, model: Model) -> None:
-        self._filters = model.array("spatial_filters", None, len(model.channels))
-        self.count = len(self._filters)
-        self._bands = index_array(model, "filter_band", self.count, 0, band_count(model))
+        filters = model.array("spatial_filters", None, len(model.channels))
+        self.count = len(filters)
+        bands = index_array(model, "filter_band", self.count, 0, band_count(model))
+        # A variance is linear in the covariances, so one matrix product gives them all.
+        in_band = np.eye(band_count(model))[bands]
+        self._weights = np.einsum("fb,fi,fj->bijf", in_band, filters, filters)
 
     def __call__(self, covariances: Floats) -> Floats:
         """(..., n_bands, n_channels, n_channels) in, (..., n_features) out."""
-        logs = log_variances(covariances[..., self._bands, :, :], self._filters[:, None])
-        return np.maximum(logs[..., 0], math.log(_SMALLEST_BOARD_VARIANCE_UV2))
+        variances = np.tensordot(covariances, self._weights, axes=3)
+        return np.log(np.maximum(variances, _SMALLEST_BOARD_VARIANCE_UV2))
 
 
 class BoardClassifier:
@@ -120,7 +121,7 @@ class BoardClassifier:
                 lag=int(model.number("drift_lag_steps", 0, 1000)),
             )
 
-    def probabilities(self, covariances: Floats) -> Floats:
+    def probabilities(self, covariances: Floats, skipped: int = 0) -> Floats:
         logs = self._features(covariances)
-        drift = self._start if self._drift is None else self._drift.advance(logs)
+        drift = self._start if self._drift is None else self._drift.advance(logs, skipped)
         return two_class_probabilities(self._classifier.probability(logs - drift))

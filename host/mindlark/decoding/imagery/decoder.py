@@ -17,7 +17,8 @@ from mindlark.decoding.model import Model
 
 
 class _Classifier(Protocol):
-    def probabilities(self, covariances: Floats) -> Floats: ...
+    def probabilities(self, covariances: Floats, skipped: int = 0) -> Floats:
+        """`skipped` counts windows that were not shown, none of which would move a reference."""
 
 
 _CLASSIFIERS: dict[str, Callable[[Model], _Classifier]] = {
@@ -27,11 +28,15 @@ _CLASSIFIERS: dict[str, Callable[[Model], _Classifier]] = {
 }
 
 
+def window_classifier(model: Model) -> _Classifier:
+    return _CLASSIFIERS[model.kind](model)
+
+
 class WindowDecoder:
     def __init__(self, model: Model, streams: Sequence[StreamInfo], where: str) -> None:
         self._classes = model.classes
         self._front_end = WindowFrontEnd(model, streams, where)
-        self._classifier = _CLASSIFIERS[model.kind](model)
+        self._classifier = window_classifier(model)
 
     def feed(self, event: Chunk | Marker) -> list[Decision]:
         if isinstance(event, Marker):

@@ -4,6 +4,7 @@ from typing import Any
 
 from mindlark.core.errors import MindlarkError
 from mindlark.core.parallel import Progress
+from mindlark.tasks.descriptions import TASKS
 from mindlark.training.api import choose_task
 from mindlark.training.comparison.pipelines import pipelines_plan
 from mindlark.training.comparison.result import Comparison, judge
@@ -47,7 +48,7 @@ def compare(
         refuse_flags(sizes, "A comparison without cnn")
     recordings = load_recordings(files, chosen.reading)
     task = choose_task(recordings[0], chosen)
-    if task == "states":
+    if TASKS[task].any_sensor:
         plan = states_plan(recordings, chosen, depths, widths)
     elif not named & set(NETWORKS):
         plan = pipelines_plan(task, recordings, chosen)

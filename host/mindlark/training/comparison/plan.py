@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from mindlark.core.arrays import Floats, Ints
-from mindlark.core.errors import MindlarkError
-from mindlark.training.options import listed
 
 
 @dataclass(frozen=True)
@@ -51,15 +49,6 @@ class Plan:
     digest: str
     pieces: list[Piece]
     notes: list[str]
-
-
-def flag_items(names: str | Sequence[object], flag: str) -> list[str]:
-    """The different items of "a,b" or of a list, in lower case."""
-    text = names if isinstance(names, str) else ",".join(map(str, names))
-    found = list(dict.fromkeys(listed(text.lower())))
-    if not found:
-        raise MindlarkError(f"{flag} is empty.", "Give a list with commas, or leave it out.")
-    return found
 
 
 def sensor_set_name(sensors: Sequence[str]) -> str:

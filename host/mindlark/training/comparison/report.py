@@ -15,6 +15,7 @@ from mindlark.reports.pages import (
     table,
     write_page,
 )
+from mindlark.tasks.descriptions import describe_task
 from mindlark.training.comparison.findings import p_text
 from mindlark.training.comparison.plan import sensor_set_name
 from mindlark.training.comparison.result import Comparison
@@ -163,7 +164,7 @@ def _confusion_section(comparison: Comparison) -> Html:
         )
         for result in best
     ]
-    counted = {"states": "windows", "p300": "flashes"}.get(comparison.task, "trials")
+    counted = describe_task(comparison.task).scored_on
     about = (
         f"Held-out {counted}, for each sensor set's best classifier; confusion.csv has all. "
         "Columns are guesses."

@@ -13,12 +13,13 @@ from mindlark.core.arrays import Floats, Ints
 from mindlark.core.errors import MindlarkError
 from mindlark.core.extras import import_extra
 from mindlark.core.recording import Recording
+from mindlark.tasks.descriptions import STATES
 from mindlark.training.classifiers.fit import fit_classifier
 from mindlark.training.classifiers.table import CLASSIFIERS
-from mindlark.training.comparison.plan import Entry, Piece, Plan, flag_items
+from mindlark.training.comparison.plan import Entry, Piece, Plan
 from mindlark.training.networks.fit import NETWORKS, NetworkShape, fit_network
 from mindlark.training.networks.inputs import inputs_at
-from mindlark.training.options import TrainingOptions, choose
+from mindlark.training.options import TrainingOptions, choose, flag_items
 from mindlark.training.states.data import WindowTable, build_table
 from mindlark.training.states.folds import split_windows
 from mindlark.training.states.task import PIPELINE, refuse_prior
@@ -70,7 +71,7 @@ def states_plan(
     by_person = (options.folds or "").strip().lower() == "person"
     blocks = table.blocks[held]
     return Plan(
-        task="states",
+        task=STATES.name,
         classes=table.classes,
         method=method,
         labels=table.labels[held],

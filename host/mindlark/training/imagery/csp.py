@@ -4,7 +4,6 @@ After Ramoser, Müller-Gerking and Pfurtscheller (2000).
 """
 
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from scipy import linalg
 from sklearn.metrics import log_loss
 
 from mindlark.core.arrays import Floats, Ints
-from mindlark.decoding.front_end import recording_windows
 from mindlark.decoding.imagery.classifiers import log_variances
 from mindlark.decoding.imagery.recorder_form import board_blank, unit_filters
 from mindlark.decoding.model import Model
@@ -21,8 +19,8 @@ from mindlark.dsp.design import fir_bandpass, three_multiply_bank
 from mindlark.dsp.recorder_signal import DECIMATED_RATE_HZ
 from mindlark.training.classifiers.recorder_forms import BoardRecipe, Splits
 from mindlark.training.classifiers.table import CSP_CLASSIFIERS
+from mindlark.training.imagery.windows import Examples, WindowCache, pool
 from mindlark.training.runs import Run, require_trials
-from mindlark.training.trial_windows import Examples, hops_done, pool, training_hops
 
 PASS_HZ = (7.0, 30.0)
 STOP_HZ = (6.0, 32.0)
@@ -50,7 +48,7 @@ class CspPipeline:
         self._blank = replace(blank, kind="log_variance", settings=settings, arrays={"fir": fir})
         sos = three_multiply_bank([PASS_HZ], _BOARD_FILTER_ORDER, DECIMATED_RATE_HZ)
         self._board_blank = board_blank(blank, settings | _NO_DRIFT, {"sos": sos})
-        self._examples = cache(_collect)
+        self.windows = WindowCache()
         self.notes: list[str] = []
 
     def fit(self, runs: list[Run]) -> Model:
@@ -66,7 +64,8 @@ class CspPipeline:
         return replace(board, arrays=arrays)
 
     def _fit_blank(self, blank: Model, runs: list[Run]) -> Model:
-        covariances, labels, trials = pool([self._examples(blank, run) for run in runs])
+        examples = [Examples(run, self.windows(blank, run).trials) for run in runs]
+        covariances, labels, trials = pool(examples)
         _, first_rows = np.unique(trials, return_index=True)
         require_trials(blank.classes, labels[first_rows], 2, "with a clean signal to train on")
         c = _best_c(self._recipe, covariances, labels, trials)
@@ -77,16 +76,6 @@ class CspPipeline:
             settings=blank.settings | settings | {"c": c},
             arrays=blank.arrays | arrays | {"spatial_filters": filters},
         )
-
-
-def _collect(blank: Model, run: Run) -> Examples:
-    wanted = training_hops(blank, run)
-    rows = [
-        (wanted[hop], window.covariances)
-        for window in recording_windows(blank, run.recording)
-        if (hop := hops_done(blank, window.end_s)) in wanted
-    ]
-    return Examples(run, rows)
 
 
 def common_spatial_patterns(covariances: Floats, labels: Ints, pairs: int) -> Floats:

@@ -17,9 +17,9 @@ from mindlark.formats.options import read_options
 from mindlark.training.imagery import tangent_fit
 from mindlark.training.imagery.riemann import is_left_and_right
 from mindlark.training.imagery.task import blank_model
+from mindlark.training.imagery.windows import Examples, pool
 from mindlark.training.options import TrainingOptions
 from mindlark.training.runs import Files, load_recordings
-from mindlark.training.trial_windows import Examples, pool
 
 _WEIGHT_VARIANCE = 0.02  # scikit-learn's C
 

@@ -3,15 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
-from mindlark.decoding.front_end import recording_windows
 from mindlark.decoding.imagery.classifiers import BoardFeatures
 from mindlark.decoding.imagery.priors import (
     SeveralKnownPeopleError,
@@ -23,8 +20,8 @@ from mindlark.decoding.imagery.recorder_form import reduce_tangent
 from mindlark.decoding.model import Model
 from mindlark.dsp import spd
 from mindlark.training.imagery import tangent_fit
+from mindlark.training.imagery.windows import WindowCache, pool
 from mindlark.training.runs import Run, require_trials
-from mindlark.training.trial_windows import pool
 
 # How far one person's weights may stray from the prior's, as standard deviations. Left and right
 # are mirror images, so what mirroring leaves alone gets less room.
@@ -39,9 +36,9 @@ class RiemannPipeline:
 
     def __init__(self, blank: Model, prior: str | Path, recordings: Sequence[Recording]) -> None:
         self._blank = tangent_fit.tangent_blank(blank)
-        self._centred = cache(partial(tangent_fit.centre_run, self._blank))
+        self.windows = WindowCache()
+        self._centred = cache(partial(tangent_fit.centre_run, self._blank, windows=self.windows))
         self._board_blank = tangent_fit.tangent_board_blank(self._blank)
-        self._board_windows = cache(partial(_sampled_windows, self._board_blank))
         self.notes: list[str] = []
         n_channels = len(blank.channels)
         self._centre = np.zeros((len(tangent_fit.BANDS_HZ), n_channels, n_channels))
@@ -82,8 +79,8 @@ class RiemannPipeline:
     def fit_board(self, model: Model, runs: list[Run]) -> Model:
         """`model`, fitted on `runs`, as spatial filters whose drift starts at those runs' mean."""
         board = reduce_tangent(model, self._board_blank)
-        windows = np.array([window for run in runs for window in self._board_windows(run)])
-        start = BoardFeatures(board)(windows).mean(axis=0)
+        sampled = [self.windows(board, run).sampled for run in runs]
+        start = BoardFeatures(board)(np.concatenate([*filter(len, sampled)])).mean(axis=0)
         return replace(board, arrays=board.arrays | {"drift_start": start})
 
     def _choose_prior(self, prior: str | Path) -> str | None:
@@ -118,12 +115,6 @@ class RiemannPipeline:
                 "This EEG matches one of the people behind the prior, so the prior refitted "
                 "without them is used."
             )
-
-
-def _sampled_windows(board: Model, run: Run) -> list[Floats]:
-    every = int(board.number("drift_every_windows"))
-    windows = islice(recording_windows(board, run.recording), 0, None, every)
-    return [window.covariances for window in windows]
 
 
 def is_left_and_right(classes: Sequence[str]) -> bool:

@@ -8,14 +8,13 @@ from scipy import optimize, special
 
 from mindlark.core.arrays import Floats, Ints
 from mindlark.core.electrodes import mirrored
-from mindlark.decoding.front_end import recording_windows
 from mindlark.decoding.imagery.recorder_form import board_blank
 from mindlark.decoding.model import Model
 from mindlark.dsp import spd
 from mindlark.dsp.design import butterworth_bank, three_multiply_bank
 from mindlark.dsp.recorder_signal import DECIMATED_RATE_HZ
+from mindlark.training.imagery.windows import Examples, RunWindows, WindowCache
 from mindlark.training.runs import Run
-from mindlark.training.trial_windows import Examples, hops_done, training_hops
 
 BANDS_HZ = ((8.0, 12.0), (12.0, 16.0), (16.0, 22.0), (22.0, 30.0))
 TOP_HZ = BANDS_HZ[-1][1]
@@ -59,20 +58,13 @@ class CentredRun:
     mean: Floats | None
 
 
-def centre_run(blank: Model, run: Run) -> CentredRun:
-    wanted = training_hops(blank, run)
-    shrinkage, every = blank.number("shrinkage"), blank.number("reference_every_windows")
-    trials, sampled = [], []
-    for count, window in enumerate(recording_windows(blank, run.recording)):
-        if count % every == 0:
-            sampled.append(window.covariances)
-        if (trial := wanted.get(hops_done(blank, window.end_s))) is not None:
-            trials.append((trial, spd.shrink(window.covariances, shrinkage)))
-    if not sampled:
+def centre_run(blank: Model, run: Run, windows: WindowCache | None = None) -> CentredRun:
+    kept, shrinkage = (windows or RunWindows)(blank, run), blank.number("shrinkage")
+    if not len(kept.sampled):
         return CentredRun(Examples(run, []), None)
-    mean = spd.riemannian_mean(spd.shrink(np.array(sampled), shrinkage))
+    mean = spd.riemannian_mean(spd.shrink(kept.sampled, shrinkage))
     whitener = spd.power(mean, -0.5)
-    rows = [(trial, spd.log_map(covariances, whitener)) for trial, covariances in trials]
+    rows = [(n, spd.log_map(spd.shrink(seen, shrinkage), whitener)) for n, seen in kept.trials]
     return CentredRun(Examples(run, rows), mean)
 
 

@@ -5,25 +5,33 @@ from dataclasses import replace
 from functools import cache
 from typing import Protocol
 
+import numpy as np
+
+from mindlark.core.arrays import Floats
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
-from mindlark.decoding.decoder import decode
-from mindlark.decoding.front_end import check_rate, check_window
+from mindlark.decoding.front_end import check_window, hops_done, slowest_rate_hz
 from mindlark.decoding.imagery.recorder_form import store_board
 from mindlark.decoding.imagery.recorder_limits import check_fits
 from mindlark.decoding.model import Model
+from mindlark.live.loop import decode
+from mindlark.tasks.descriptions import IMAGERY, load
 from mindlark.tasks.imagery import EPOCH_S
+from mindlark.training.base import TrialTask
 from mindlark.training.channel_choice import choose_channels
-from mindlark.training.classifiers.table import CSP_CLASSIFIERS, DEFAULT_CLASSIFIER
-from mindlark.training.folds import Fold, make_folds
-from mindlark.training.imagery.csp import CspPipeline
+from mindlark.training.folds import Fold
 from mindlark.training.imagery.riemann import RiemannPipeline
-from mindlark.training.options import TrainingOptions, choose
+from mindlark.training.imagery.windows import WindowCache, trial_worth
+from mindlark.training.options import TrainingOptions, choose, choose_several
 from mindlark.training.runs import Run, label_runs, require_trials
 from mindlark.training.score import Outcome, Score, score_outcomes
-from mindlark.training.trial_windows import hop_s, hops_done, trial_worth
 
-PIPELINES = ("riemann", "csp")
+# Loaded on use: csp imports scikit-learn, which takes longer than all of riemann's training.
+_PIPELINES = {
+    "riemann": "training.imagery.riemann:RiemannPipeline",
+    "csp": "training.imagery.csp:CspPipeline",
+}
+PIPELINES = tuple(_PIPELINES)
 DEFAULT_WINDOW_S = 3.0
 MIN_TRIALS_PER_CLASS = 5
 _OVERLAP_WORTH_NOTING = 0.95
@@ -35,6 +43,7 @@ ADVICE = (
 
 class _Pipeline(Protocol):
     notes: list[str]
+    windows: WindowCache
 
     def fit(self, runs: list[Run]) -> Model: ...
 
@@ -48,10 +57,7 @@ def blank_model(
     pipeline = choose(options.pipeline or PIPELINES[0], PIPELINES, "imagery pipeline")
     window_s = DEFAULT_WINDOW_S if options.window_s is None else options.window_s
     check_window(window_s)
-    slowest = min(recordings, key=lambda recording: recording.eeg.info.rate_hz)
-    rate_hz = slowest.eeg.info.rate_hz
-    top_hz = CspPipeline.top_hz if pipeline == "csp" else RiemannPipeline.top_hz
-    check_rate(rate_hz, top_hz, slowest.name)
+    rate_hz = slowest_rate_hz(recordings, load(_PIPELINES[pipeline]).top_hz)
     classes, runs = label_runs(recordings, options.events)
     if len(classes) != 2:
         raise MindlarkError(
@@ -61,7 +67,7 @@ def blank_model(
     channels, notes = choose_channels(recordings, options.channels, montages=True)
     labels = [trial.label for run in runs for trial in run.trials]
     require_trials(classes, labels, MIN_TRIALS_PER_CLASS, "to train and score")
-    return Model("imagery", pipeline, "", classes, channels, rate_hz, window_s), runs, notes
+    return Model(IMAGERY.name, pipeline, "", classes, channels, rate_hz, window_s), runs, notes
 
 
 def trial_outcomes(model: Model, run: Run, fold: str = "") -> list[Outcome]:
@@ -71,6 +77,12 @@ def trial_outcomes(model: Model, run: Run, fold: str = "") -> list[Outcome]:
         for decision in decode(model, run.recording)
         if decision.label is not None
     }
+    return _at_trial_ends(answers, model, run, fold)
+
+
+def _at_trial_ends(
+    answers: dict[int, tuple[float, ...]], model: Model, run: Run, fold: str
+) -> list[Outcome]:
     return [
         Outcome(fold, trial.label, answers.get(hops_done(model, trial.time_s + EPOCH_S[1])))
         for trial in run.trials
@@ -80,6 +92,10 @@ def trial_outcomes(model: Model, run: Run, fold: str = "") -> list[Outcome]:
 def _open_pipeline(
     blank: Model, recordings: Sequence[Recording], options: TrainingOptions
 ) -> _Pipeline:
+    if blank.pipeline == "riemann" and options.classifier is None:
+        return RiemannPipeline(blank, options.prior, recordings)
+    from mindlark.training.classifiers.table import CSP_CLASSIFIERS, DEFAULT_CLASSIFIER
+
     classifier = choose(
         options.classifier or DEFAULT_CLASSIFIER, list(CSP_CLASSIFIERS), "classifier"
     )
@@ -89,7 +105,7 @@ def _open_pipeline(
                 f"The csp pipeline cannot use the prior {options.prior}.",
                 "Leave --prior out, or use --pipeline riemann.",
             )
-        return CspPipeline(blank, classifier)
+        return load(_PIPELINES["csp"])(blank, classifier)
     if classifier != DEFAULT_CLASSIFIER:
         raise MindlarkError(
             f"The riemann pipeline has only the {DEFAULT_CLASSIFIER} classifier.",
@@ -98,11 +114,8 @@ def _open_pipeline(
     return RiemannPipeline(blank, options.prior, recordings)
 
 
-def _check_folds(blank: Model, method: str, folds: Sequence[Fold]) -> None:
-    """Both sides need trials, and a trial counts only once a whole window lies behind its end."""
-    for fold in folds:
-        labels = [trial.label for run in fold.train for trial in run.trials]
-        require_trials(blank.classes, labels, 2, f"to train on with {fold.name} held out")
+def _check_window_fits(blank: Model, method: str, folds: Sequence[Fold]) -> None:
+    """A trial counts only once a whole window lies behind its end."""
     for runs in [[fold.test for fold in folds], *(fold.train for fold in folds)]:
         reached = [
             trial.label
@@ -119,21 +132,36 @@ def _check_folds(blank: Model, method: str, folds: Sequence[Fold]) -> None:
             )
 
 
-class ImageryTask:
+class ImageryTask(TrialTask):
     def __init__(self, recordings: Sequence[Recording], options: TrainingOptions) -> None:
-        self._blank, self._runs, self._notes = blank_model(recordings, options)
-        self._pipeline = _open_pipeline(self._blank, recordings, options)
-        self._method, self._folds = make_folds(self._runs, EPOCH_S[1], hop_s(self._blank))
-        _check_folds(self._blank, self._method, self._folds)
-        self._fold_model = cache(lambda index: self._pipeline.fit(self._folds[index].train))
+        super().__init__(*blank_model(recordings, options), trial_end_s=EPOCH_S[1])
+        self._pipeline = _open_pipeline(self.blank, recordings, options)
+        for fold in self.folds:
+            self._check_fold(fold)
+        _check_window_fits(self.blank, self.method, self.folds)
+        self._fold_model = cache(lambda index: self._pipeline.fit(self.folds[index].train))
+
+    @staticmethod
+    def variants(options: TrainingOptions) -> dict[str, TrainingOptions]:
+        from mindlark.training.classifiers.table import CSP_CLASSIFIERS
+
+        pipelines = choose_several(options.pipeline, PIPELINES, "pipeline")
+        variants = {}
+        if "riemann" in pipelines:
+            variants["riemann"] = replace(options, pipeline="riemann", classifier=None)
+        if "csp" in pipelines or options.classifier is not None:
+            csp = replace(options, pipeline="csp", prior="auto")
+            for name in choose_several(options.classifier, list(CSP_CLASSIFIERS), "classifier"):
+                variants[f"csp_{name}"] = replace(csp, classifier=name)
+        return variants
 
     def fit(self) -> Model:
         """The model, holding its form for the recorder and that form's score, if it has one."""
-        model = self._pipeline.fit(self._runs)
+        model = self._pipeline.fit(self.runs)
         try:
             check_fits(model)
             score = self._score(self._fold_board)
-            board = self._pipeline.fit_board(model, self._runs)
+            board = self._pipeline.fit_board(model, self.runs)
         except MindlarkError as error:  # the model is still good for the computer
             return replace(model, settings=model.settings | {"board": {"refusal": error.cause}})
         return store_board(model, replace(board, score=score.to_json()))
@@ -142,27 +170,32 @@ class ImageryTask:
         """Every trial, as answered by a model that never met it."""
         return self._outcomes(self._fold_model)
 
+    def class_scores(self) -> Floats:
+        return np.array([outcome.probabilities or (np.nan, np.nan) for outcome in self.held_out()])
+
     def evaluate(self) -> Score:
         return self._score(self._fold_model)
 
     def _fold_board(self, index: int) -> Model:
-        return self._pipeline.fit_board(self._fold_model(index), self._folds[index].train)
+        return self._pipeline.fit_board(self._fold_model(index), self.folds[index].train)
 
     def _outcomes(self, fold_model: Callable[[int], Model]) -> list[Outcome]:
         outcomes = []
-        for index, fold in enumerate(self._folds):
-            outcomes += trial_outcomes(fold_model(index), fold.test, fold.name)
+        for index, fold in enumerate(self.folds):
+            model = fold_model(index)
+            answers = self._pipeline.windows(model, fold.test).answers(model)
+            outcomes += _at_trial_ends(answers, model, fold.test, fold.name)
         return outcomes
 
     def _score(self, fold_model: Callable[[int], Model]) -> Score:
         outcomes = self._outcomes(fold_model)
         answered = [outcome.label for outcome in outcomes if outcome.probabilities is not None]
-        require_trials(self._blank.classes, answered, 2, "with a clean signal to score")
-        notes = [*self._notes, *self._pipeline.notes]
-        worth = trial_worth(self._runs, self._blank.window_s)
+        require_trials(self.blank.classes, answered, 2, "with a clean signal to score")
+        notes = [*self.notes, *self._pipeline.notes]
+        worth = trial_worth(self.runs, self.blank.window_s)
         if worth < _OVERLAP_WORTH_NOTING:
             notes.append(
-                f"The cues are closer than the {self._blank.window_s:g} s window, so in the "
+                f"The cues are closer than the {self.blank.window_s:g} s window, so in the "
                 f"interval a trial counts as {worth:.2f}. If they are flashes, add --task p300."
             )
-        return score_outcomes(outcomes, self._blank.classes, self._method, ADVICE, notes, worth)
+        return score_outcomes(outcomes, self.blank.classes, self.method, ADVICE, notes, worth)

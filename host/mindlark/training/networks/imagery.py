@@ -9,8 +9,11 @@ import numpy as np
 from mindlark.core.arrays import Ints
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
+from mindlark.decoding.front_end import hop_s
 from mindlark.decoding.model import Model
+from mindlark.tasks.descriptions import IMAGERY
 from mindlark.tasks.imagery import EPOCH_S
+from mindlark.training.base import TrainingTask
 from mindlark.training.folds import make_folds
 from mindlark.training.imagery.task import (
     ADVICE,
@@ -18,19 +21,18 @@ from mindlark.training.imagery.task import (
     MIN_TRIALS_PER_CLASS,
     trial_outcomes,
 )
+from mindlark.training.imagery.windows import training_hops
 from mindlark.training.networks.inputs import Inputs, window_inputs
 from mindlark.training.networks.trainer import NetworkTrainer, refuse_flags
 from mindlark.training.options import TrainingOptions, choose
 from mindlark.training.runs import Run, label_runs, require_trials
-from mindlark.training.score import Outcome, Score, score_outcomes
+from mindlark.training.score import CannotScoreError, Outcome, Score, score_outcomes
 from mindlark.training.states.data import people_of
-from mindlark.training.states.folds import CannotScoreError
-from mindlark.training.trial_windows import hop_s, training_hops
 
 _Fold = tuple[str, list[Run], list[Run]]  # its name, the runs to train on, the runs to score
 
 
-class ImageryNetworkTask:
+class ImageryNetworkTask(TrainingTask):
     def __init__(
         self, recordings: Sequence[Recording], options: TrainingOptions, trainer: NetworkTrainer
     ) -> None:
@@ -40,7 +42,7 @@ class ImageryNetworkTask:
         self._by = choose(options.folds or "run", ("run", "person"), "kind of imagery fold")
         classes, runs = label_runs(recordings, options.events)
         window_s = DEFAULT_WINDOW_S if options.window_s is None else options.window_s
-        self._blank, self._notes = trainer.blank("imagery", classes, window_s, options.channels)
+        self._blank, self._notes = trainer.blank(IMAGERY.name, classes, window_s, options.channels)
         order = [self._blank.classes.index(name) for name in classes]
         self._runs = [
             Run(run.recording, tuple(replace(t, label=order[t.label]) for t in run.trials))

@@ -10,16 +10,15 @@ from numpy.typing import NDArray
 from mindlark.core.arrays import Bools, Floats, Ints
 from mindlark.core.chunks import Chunk, recording_events
 from mindlark.core.recording import Recording
-from mindlark.decoding.front_end import check_rate, check_window
+from mindlark.decoding.front_end import check_window, hops_done, slowest_rate_hz
 from mindlark.decoding.model import Model
 from mindlark.decoding.networks.front_end import NetworkFrontEnd
 from mindlark.dsp.design import fir_bandpass
+from mindlark.tasks.descriptions import STATES, TASKS
 from mindlark.training.channel_choice import choose_channels
-from mindlark.training.trial_windows import hops_done
 
 Inputs = NDArray[np.float32]  # (n_windows, n_channels, n_frequencies or n_times)
 
-_LOWEST_HZ = {"imagery": 7.0, "states": 2.0}  # below 7 Hz, a glance at the cue gives it away
 _HIGHEST_HZ = 30.0
 _STOP_HZ = 32.0
 
@@ -34,9 +33,7 @@ def network_blank(
 ) -> Model:
     """A network's model with its front end chosen and nothing fitted."""
     check_window(window_s)
-    slowest = min(recordings, key=lambda recording: recording.eeg.info.rate_hz)
-    rate_hz, low_hz = slowest.eeg.info.rate_hz, _LOWEST_HZ[task]
-    check_rate(rate_hz, _STOP_HZ, slowest.name)
+    rate_hz, low_hz = slowest_rate_hz(recordings, _STOP_HZ), TASKS[task].network_low_hz
     arrays: dict[str, Any] = {
         "fir": fir_bandpass((low_hz, _HIGHEST_HZ), (low_hz - 1, _STOP_HZ), rate_hz)[None]
     }
@@ -45,7 +42,7 @@ def network_blank(
     settings = {
         "top_hz": _STOP_HZ,
         "decimation": int(rate_hz / (2 * _STOP_HZ)),
-        "whiten": task == "imagery",  # a running mean would absorb a state held for long
+        "whiten": not TASKS[task].any_sensor,  # a running mean would absorb a long block
     }
     blank = Model(task, pipeline, "network", tuple(classes), tuple(channels), rate_hz, window_s)
     return replace(blank, settings=settings, arrays=arrays)
@@ -85,5 +82,5 @@ def inputs_at(
 ) -> Inputs:
     """Inputs for the rows of another pipeline's table. A faulty window is all zeros."""
     chosen, _ = choose_channels(recordings, channels, montages=False)
-    blank = network_blank("states", pipeline, recordings, (), chosen, window_s)
+    blank = network_blank(STATES.name, pipeline, recordings, (), chosen, window_s)
     return file_inputs(blank, recordings, files, ends_s)[0]

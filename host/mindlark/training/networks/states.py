@@ -7,7 +7,10 @@ import numpy as np
 
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
+from mindlark.decoding.front_end import hop_s
 from mindlark.decoding.model import Model
+from mindlark.tasks.descriptions import STATES
+from mindlark.training.base import TrainingTask
 from mindlark.training.networks.inputs import file_inputs
 from mindlark.training.networks.trainer import NetworkTrainer
 from mindlark.training.options import TrainingOptions
@@ -16,10 +19,9 @@ from mindlark.training.score import Score
 from mindlark.training.states.data import build_table
 from mindlark.training.states.folds import split_windows
 from mindlark.training.states.score import score_windows
-from mindlark.training.trial_windows import hop_s
 
 
-class StatesNetworkTask:
+class StatesNetworkTask(TrainingTask):
     def __init__(
         self, recordings: Sequence[Recording], options: TrainingOptions, trainer: NetworkTrainer
     ) -> None:
@@ -32,7 +34,7 @@ class StatesNetworkTask:
             raise MindlarkError("The networks read EEG alone.", "Leave --sensors out.")
         self._table = table
         channels = table.parts[0].channels
-        self._blank, _ = trainer.blank("states", table.classes, table.window_s, channels)
+        self._blank, _ = trainer.blank(STATES.name, table.classes, table.window_s, channels)
         self._order = np.array([self._blank.classes.index(name) for name in table.classes])
         self._labels = self._order[table.labels]
         self._inputs, self._clean = file_inputs(self._blank, recordings, table.files, table.end_s)

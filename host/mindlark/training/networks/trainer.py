@@ -10,6 +10,7 @@ from mindlark.core.fingerprints import fingerprints
 from mindlark.core.recording import Recording
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.model_file import load_model
+from mindlark.tasks.descriptions import TASKS
 from mindlark.training.channel_choice import choose_channels
 from mindlark.training.networks.fit import (
     NETWORKS,
@@ -21,7 +22,7 @@ from mindlark.training.networks.fit import (
 )
 from mindlark.training.networks.inputs import Inputs, network_blank
 from mindlark.training.options import TrainingOptions, choose
-from mindlark.training.states.folds import CannotScoreError
+from mindlark.training.score import CannotScoreError
 
 
 class NetworkTrainer:
@@ -48,11 +49,10 @@ class NetworkTrainer:
     ) -> tuple[Model, list[str]]:
         """The model to fill in, whose classes may be in another order, and notes for the user."""
         if self.base is None:
-            channels, notes = choose_channels(self._recordings, asked, montages=task == "imagery")
-            pipeline = self._shape.pipeline
-            return network_blank(
-                task, pipeline, self._recordings, classes, channels, window_s
-            ), notes
+            recordings, pipeline = self._recordings, self._shape.pipeline
+            montages = not TASKS[task].any_sensor
+            channels, notes = choose_channels(recordings, asked, montages=montages)
+            return network_blank(task, pipeline, recordings, classes, channels, window_s), notes
         if set(classes) != set(self.base.classes):
             raise MindlarkError(
                 f"The base model tells {', '.join(self.base.classes)} apart, and these "

@@ -11,22 +11,21 @@ from sklearn.linear_model import LogisticRegression
 from mindlark.core.arrays import Bools, Floats
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
-from mindlark.decoding.decoder import decode
-from mindlark.decoding.front_end import check_rate
+from mindlark.decoding.front_end import slowest_rate_hz
 from mindlark.decoding.model import Model
 from mindlark.decoding.p300.decoder import epoch_rows
 from mindlark.decoding.p300.scores import flash_scorer
 from mindlark.dsp.design import butterworth_bank
+from mindlark.live.loop import decode
+from mindlark.training.base import TrialTask
 from mindlark.training.channel_choice import choose_channels
-from mindlark.training.folds import make_folds
-from mindlark.training.options import TrainingOptions, choose, parse_events
+from mindlark.training.options import TrainingOptions, choose, choose_several, parse_events
 from mindlark.training.p300.flashes import Flashes, cut_flashes, inner_splits, join_flashes
 from mindlark.training.p300.pipelines import DEFAULT_PIPELINE, PIPELINES
 from mindlark.training.p300.robust import robust_filter
 from mindlark.training.p300.score import HeldOutFlash, score_flashes
 from mindlark.training.runs import Run, label_runs, require_trials
 from mindlark.training.score import Score
-from mindlark.training.trial_windows import hop_s
 
 DEFAULT_EPOCH_S = 0.8
 MIN_FLASHES_PER_CLASS = 5
@@ -48,9 +47,7 @@ def blank_model(
             "The p300 task takes neither --classifier nor --prior.",
             f"Choose with --pipeline: {', '.join(PIPELINES)}.",
         )
-    slowest = min(recordings, key=lambda recording: recording.eeg.info.rate_hz)
-    rate_hz = slowest.eeg.info.rate_hz
-    check_rate(rate_hz, BAND_HZ[1], slowest.name)
+    rate_hz = slowest_rate_hz(recordings, BAND_HZ[1])
     classes, runs = label_runs(recordings, options.events)
     if len(classes) != 2:
         raise MindlarkError(
@@ -127,38 +124,50 @@ def _latest_day(recordings: Sequence[Recording]) -> list[Recording]:
     return latest if len(latest) < len(dated) else []
 
 
-class P300Task:
+class P300Task(TrialTask):
+    # Long enough to hold several targets, and far longer than the overlap of neighbouring epochs.
+    trials_per_unit = 50
+
     def __init__(self, recordings: Sequence[Recording], options: TrainingOptions) -> None:
-        self._blank, self._runs, self._notes = blank_model(recordings, options)
+        blank, runs, notes = blank_model(recordings, options)
+        super().__init__(blank, runs, notes, trial_end_s=blank.window_s)
         today = _latest_day(recordings)
         if today:
             names = ", ".join(item.name for item in today)
-            self._notes.append(f"Flashes of the last day ({names}) count {_TODAY_REPEATS} times.")
+            self.notes.append(f"Flashes of the last day ({names}) count {_TODAY_REPEATS} times.")
         self._flashes = cache(
             lambda run: cut_flashes(
-                self._blank, run, _TODAY_REPEATS if run.recording in today else 1
+                self.blank, run, _TODAY_REPEATS if run.recording in today else 1
             )
         )
 
+    @staticmethod
+    def variants(options: TrainingOptions) -> dict[str, TrainingOptions]:
+        names = choose_several(options.pipeline, list(PIPELINES), "pipeline")
+        return {name: replace(options, pipeline=name) for name in names}
+
     def fit(self) -> Model:
-        return self._fit(self._runs)
+        return self._fit(self.runs)
 
     def held_out(self) -> tuple[str, list[HeldOutFlash]]:
         """The method in words, and every flash as scored by a model that never met it."""
-        method, folds = make_folds(self._runs, self._blank.window_s, hop_s(self._blank))
         held_out = []
-        for fold in folds:
-            labels = [trial.label for run in fold.train for trial in run.trials]
-            require_trials(self._blank.classes, labels, 2, f"to train on with {fold.name} held out")
+        for fold in self.folds:
+            self._check_fold(fold)
             held_out += held_out_flashes(self._fit(fold.train), fold.test, fold.name)
-        return method, held_out
+        return self.method, held_out
+
+    def class_scores(self) -> Floats:
+        """The evidence for each class, which ranks as probabilities would but never saturates."""
+        evidence = np.array([flash.evidence for flash in self.held_out()[1]], dtype=float)
+        return np.column_stack([-evidence, evidence])
 
     def evaluate(self) -> Score:
         method, held_out = self.held_out()
         # One band for the averages and the noise, whatever the pipeline.
-        usual = replace(self._blank, arrays={"sos": _usual_filter(self._blank.rate_hz)})
-        shown = join_flashes([cut_flashes(usual, run) for run in self._runs])
-        return score_flashes(self._blank, held_out, shown, method, self._notes)
+        usual = replace(self.blank, arrays={"sos": _usual_filter(self.blank.rate_hz)})
+        shown = join_flashes([cut_flashes(usual, run) for run in self.runs])
+        return score_flashes(self.blank, held_out, shown, method, self.notes)
 
     def _fit(self, runs: Sequence[Run]) -> Model:
-        return fit_flashes(self._blank, join_flashes([self._flashes(run) for run in runs]))
+        return fit_flashes(self.blank, join_flashes([self._flashes(run) for run in runs]))

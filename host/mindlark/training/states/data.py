@@ -19,6 +19,7 @@ from mindlark.decoding.model import Model
 from mindlark.decoding.states.features import SensorPart
 from mindlark.decoding.states.front_end import StatesFrontEnd, StatesWindow
 from mindlark.dsp.hops import HOPS_PER_S
+from mindlark.tasks.descriptions import STATES
 from mindlark.training.options import TrainingOptions
 from mindlark.training.runs import label_runs
 from mindlark.training.states.blocks import find_blocks, parse_epoch
@@ -72,7 +73,7 @@ class WindowTable:
         """A model with this table's front end, and a classifier's settings and arrays."""
         settings = {"parts": [asdict(part) for part in self.parts]} | settings
         front_end = (self.inputs, self.parts[0].rate_hz, self.window_s)
-        return Model("states", pipeline, kind, self.classes, *front_end, settings, arrays)
+        return Model(STATES.name, pipeline, kind, self.classes, *front_end, settings, arrays)
 
 
 def build_table(recordings: Sequence[Recording], options: TrainingOptions) -> WindowTable:

@@ -8,14 +8,11 @@ from mindlark.core.arrays import Bools, Ints
 from mindlark.core.errors import MindlarkError
 from mindlark.training.folds import CONTIGUOUS_FOLDS
 from mindlark.training.options import choose
+from mindlark.training.score import CannotScoreError
 from mindlark.training.states.data import WindowTable
 
 FOLD_UNITS = ("run", "block", "person")
 _ROUNDING_S = 1e-6
-
-
-class CannotScoreError(MindlarkError):
-    """The recordings allow a fit, but no honest score."""
 
 
 @dataclass(frozen=True, eq=False)

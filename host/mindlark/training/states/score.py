@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import stats
 
 from mindlark.core.arrays import Bools, Floats, Ints
-from mindlark.training.score import Score, area_under_roc, verdict
+from mindlark.training.score import Score, area_under_roc, verdict, wilson_interval
 from mindlark.training.states.data import WindowTable
 from mindlark.training.states.folds import WindowFold
 
@@ -24,10 +23,7 @@ def share_interval(share: float, n_blocks: int) -> tuple[float, float]:
 
     No share between 0 and 1 varies more than that, however alike a block's windows are.
     """
-    spread = stats.norm.ppf(0.975) ** 2 / n_blocks
-    half_width = np.sqrt(spread * share * (1 - share) + spread**2 / 4)
-    low, high = (share + spread / 2 + np.array([-half_width, half_width])) / (1 + spread)
-    return float(np.clip(low, 0, share)), float(np.clip(high, share, 1))
+    return wilson_interval(share, n_blocks)
 
 
 def score_windows(

@@ -9,7 +9,8 @@ from mindlark.core.arrays import Ints
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Recording
 from mindlark.decoding.model import Model
-from mindlark.training.classifiers.fit import FittedClassifier, fit_classifier
+from mindlark.training.base import TrainingTask
+from mindlark.training.classifiers.fit import FittedClassifier, check_storable, fit_classifier
 from mindlark.training.classifiers.table import CLASSIFIERS
 from mindlark.training.options import TrainingOptions, choose
 from mindlark.training.score import Score
@@ -26,7 +27,7 @@ def refuse_prior(options: TrainingOptions) -> None:
         raise MindlarkError("The states task uses no prior.", "Leave --prior out.")
 
 
-class StatesTask:
+class StatesTask(TrainingTask):
     def __init__(self, recordings: Sequence[Recording], options: TrainingOptions) -> None:
         choose(options.pipeline or PIPELINE, (PIPELINE, "cnn", "eegnet"), "states pipeline")
         refuse_prior(options)
@@ -35,6 +36,9 @@ class StatesTask:
         self._options = options
         self._table = build_table(recordings, options)
         self._features = self._table.matrix()
+
+    def check_storable(self) -> None:
+        check_storable(self.classifier)
 
     def evaluate(self) -> Score:
         method, folds = split_windows(self._table, self._options.folds)

@@ -9,7 +9,8 @@ from mindlark.core.channels import MONTAGES
 from mindlark.core.errors import MindlarkError
 from mindlark.core.recording import Marker, Recording, Stream
 from mindlark.tasks import states
-from mindlark.tasks.imagery import EVENTS, REST_S, imagery_schedule
+from mindlark.tasks.descriptions import IMAGERY, P300, STATES, Task
+from mindlark.tasks.imagery import REST_S, imagery_schedule
 from mindlark.tasks.p300 import cards
 from mindlark.virtual.person.body import BodySensor, body_sensors
 from mindlark.virtual.person.subject import SimulatedPerson
@@ -79,13 +80,7 @@ def simulate_imagery(
     cues = imagery_schedule(trials, person.cue_seed)
     duration_s = np.ceil(cues[-1].time_s + cues[-1].duration_s + REST_S[0])
     samples, _ = CueFollower(person, cues).read(round(duration_s * rate_hz))
-    return Recording(
-        (Stream(person.info, samples),),
-        tuple(cues),
-        name=f"simulated person {seed}, session {session}",
-        task="imagery",
-        events=dict(EVENTS),
-    )
+    return _recording(IMAGERY, [Stream(person.info, samples)], cues, seed, session)
 
 
 def simulate_p300(
@@ -102,13 +97,7 @@ def simulate_p300(
     flashes = cards.calibration_schedule(runs, deck, person.cue_seed)
     duration_s = np.ceil(flashes[-1].time_s + cards.PAUSE_S)
     samples, markers = FlashWatcher(person, flashes).read(round(duration_s * rate_hz))
-    return Recording(
-        (Stream(person.info, samples),),
-        tuple(markers),
-        name=f"simulated person {seed}, session {session}",
-        task="p300",
-        events=dict(cards.EVENTS),
-    )
+    return _recording(P300, [Stream(person.info, samples)], markers, seed, session)
 
 
 def simulate_directions(
@@ -143,10 +132,11 @@ def simulate_directions(
         follower = CueFollower(sensor, () if sensor.info.kind in noise_sensors else cues)
         samples, _ = follower.read(round(duration_s * sensor.info.rate_hz))
         streams.append(Stream(sensor.info, samples))
-    return Recording(
-        tuple(streams),
-        tuple(cues),
-        name=f"simulated person {seed}, session {session}",
-        task="states",
-        events=dict(states.EVENTS),
-    )
+    return _recording(STATES, streams, cues, seed, session)
+
+
+def _recording(
+    task: Task, streams: Iterable[Stream], markers: Iterable[Marker], seed: int, session: int
+) -> Recording:
+    name = f"simulated person {seed}, session {session}"
+    return Recording(tuple(streams), tuple(markers), name, task=task.name, events=dict(task.events))
