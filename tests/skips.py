@@ -2,6 +2,6 @@
 
 import pytest
 
-from mindlark.virtual.micropython_search import micropython_command
+from mindlark.virtual.micropython import micropython_command
 
 needs_micropython = pytest.mark.skipif(not micropython_command(), reason="needs MicroPython")

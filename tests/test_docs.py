@@ -77,3 +77,12 @@ def test_python_examples_import_what_exists(page):
         if isinstance(node, ast.ImportFrom):
             module = importlib.import_module(node.module)
             assert [item.name for item in node.names if not hasattr(module, item.name)] == []
+
+
+@every_page
+def test_source_files_that_a_page_names_exist(page):
+    spans = [part.content for token in tokens(page) for part in token.children or []]
+    paths = [text for text in spans if re.fullmatch(r"([a-z\d_]+/)+[a-z\d_]+\.(py|js|c|h)", text)]
+    package = REPOSITORY / "host" / "mindlark"
+    roots = (REPOSITORY, package, package / "app")
+    assert [path for path in paths if not any((root / path).exists() for root in roots)] == []

@@ -4,11 +4,12 @@ import importlib
 import re
 import sys
 from collections.abc import Sequence
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-# A pattern of old paths, and the module that each of them now is.
+# A pattern of old paths, and the module that each of them now is. The first match counts.
 MOVED = {
     "analysis.(bands|cleaning|fluctuations|ica|spectra)": r"analysis.methods.\1",
     "analysis.(statistics|stretches|wavelets)": r"analysis.methods.\1",
@@ -25,9 +26,10 @@ MOVED = {
     "(app|tasks).directions": r"\1.states",
     "app.late_start": "live.late_start",
     "core.firmware_files": "firmware.files",
-    "decoding.board_limits": "decoding.imagery.recorder_limits",
-    "decoding.board_model": "decoding.imagery.recorder_form",
-    "decoding.(classifiers|priors|recognition)": r"decoding.imagery.\1",
+    "decoding.board_(limits|model)": "decoding.imagery.recorder_form",
+    "decoding.classifiers": "decoding.imagery.classifiers",
+    "decoding.markers": "core.recording",
+    "decoding.(priors|recognition)": "decoding.imagery.priors",
     "decoding.window_decoder": "decoding.imagery.decoder",
     "decoding.flash_(.+)": r"decoding.p300.\1",
     "decoding.network_(.+)": r"decoding.networks.\1",
@@ -38,6 +40,7 @@ MOVED = {
     "embedded.board_blob": "embedded.decoder_params",
     "embedded.c_export": "embedded.export.folder",
     "embedded.c_(.+)": r"embedded.export.\1",
+    "embedded.flash_bridge": "embedded.flashing.esp8266",
     "embedded.flash_(.+)": r"embedded.flashing.\1",
     "embedded.pass_through": "embedded.flashing.pass_through",
     "embedded.recorder_image": "firmware.recorder_image",
@@ -45,6 +48,7 @@ MOVED = {
     "formats.(brainflow|plain)_table": r"formats.tables.makers.\1",
     "formats.(emotivpro|mind_monitor|muselsl)": r"formats.tables.makers.\1",
     "formats.csv_writer": "formats.tables.writer",
+    "formats.limits": "formats.errors",
     "formats.table": "formats.tables.reader",
     "formats.table_(.+)": r"formats.tables.\1",
     "sources.((?:ble|wifi)(?:[.].+)?)": r"sources.recorder.\1",
@@ -52,6 +56,7 @@ MOVED = {
     "sources.(check|recording_session|selftest)": r"live.\1",
     "sources.check_capture": "live.capture",
     "sources.selftest_limits": "live.ads1299_limits",
+    "sources.headsets.brainflow_address": "sources.headsets.brainflow",
     "sources.deploy": "embedded.deploy",
     "tasks.cards": "tasks.p300.cards",
     "tasks.cards_scoring": "tasks.p300.scoring",
@@ -59,8 +64,10 @@ MOVED = {
     "training.board_classifiers": "training.classifiers.recorder_forms",
     "training.classifier_(.+)": r"training.classifiers.\1",
     "training.(csp|patterns|prior_building|riemann|tangent_fit)": r"training.imagery.\1",
+    "training.networks.task": "training.networks.trainer",
     "training.trial_windows": "training.imagery.windows",
     "virtual.led_trials": "live.led_trials",
+    "virtual.micropython_search": "virtual.micropython",
     "virtual.recorder_(.+)": r"virtual.recorder.\1",
 }
 # A path that still exists, and the module to which names have gone from it.
@@ -91,11 +98,8 @@ def new_path(name: str) -> str | None:
     return None
 
 
-class _MovedLoader:
+class _MovedLoader(Loader):
     """Gives the new module itself, so that classes and settings are shared by both names."""
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = importlib.import_module(str(new_path(module.__name__)))
@@ -125,7 +129,7 @@ class MovesFinder:
         if not name.startswith(_PREFIX):
             return None
         if new_path(name):
-            return ModuleSpec(name, _MovedLoader())  # type: ignore[arg-type]
+            return ModuleSpec(name, _MovedLoader())
         if name.removeprefix(_PREFIX) in SPLIT and (spec := PathFinder.find_spec(name, path)):
             spec.loader = _SplitLoader(name, str(spec.origin))
             return spec

@@ -1,7 +1,7 @@
 import pytest
 
-from mindlark.virtual import micropython_search
-from mindlark.virtual.micropython_search import micropython_command
+from mindlark.virtual import micropython
+from mindlark.virtual.micropython import micropython_command
 from mindlark.virtual.receiver import VirtualReceiver
 
 
@@ -27,7 +27,7 @@ def test_a_recent_one_on_the_path_comes_first(put_on_path):
 @pytest.mark.parametrize("script", ["#!/bin/sh\necho False\n", "#!/bin/sh\nexit 1\n", "junk"])
 def test_an_old_or_broken_one_is_passed_over(put_on_path, monkeypatch, script):
     put_on_path(script)
-    monkeypatch.setattr(micropython_search, "find_spec", lambda name: None)
+    monkeypatch.setattr(micropython, "find_spec", lambda name: None)
     assert micropython_command() is None
 
 

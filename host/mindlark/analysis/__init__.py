@@ -1,2 +1,2 @@
-"""From recordings to findings: recording/ for `analyze`, study/ for `study`, and the methods/ of
-both. Arrays are (n_samples, n_channels), in microvolts."""
+"""From recordings to findings: recording/ for `analyze`, study/ for `study`, and their methods/.
+Arrays are (n_samples, n_channels), in microvolts. Start at preparation.py."""

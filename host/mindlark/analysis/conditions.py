@@ -7,10 +7,8 @@ from dataclasses import dataclass
 
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S
 from mindlark.analysis.methods.stretches import clean_stretches
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording, Stream
-from mindlark.decoding.markers import marker_key
+from mindlark.core import Floats, MindlarkError, Recording, Stream
+from mindlark.core.recording import marker_key
 from mindlark.training.options import parse_events
 
 WHOLE = "whole recording"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.core.channels import channel_key
 from mindlark.core.extras import import_extra
 from mindlark.reports.pages import Html, element

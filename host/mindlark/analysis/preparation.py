@@ -8,10 +8,8 @@ import numpy as np
 from mindlark.analysis.methods.cleaning import bridge_gaps, clean, detect_mains
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, Spectrum, psd
 from mindlark.analysis.methods.stretches import clean_stretches
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.channels import find_channels, parse_channels, standard_name
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
 from mindlark.dsp.quality import ChannelQuality, judge_channels
 
 Names = Sequence[str] | str

@@ -7,7 +7,7 @@ from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.server.api import Body, get, post
-from mindlark.core.recording import Marker
+from mindlark.core import Marker
 
 _LONGEST_MARKER_S = 3600.0
 _OLDEST_MARKER_S = 600.0

@@ -10,8 +10,7 @@ from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.server.api import Body, get
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
+from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.model_file import load_model
 from mindlark.formats import read_recording
 from mindlark.tasks.descriptions import describe_task

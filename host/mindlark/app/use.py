@@ -1,6 +1,5 @@
 """Use: decode live, send the decisions on as OSC, and store a model on the recorder."""
 
-from contextlib import ExitStack
 from typing import Any
 
 from starlette.routing import BaseRoute
@@ -8,7 +7,7 @@ from starlette.routing import BaseRoute
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.server.api import Body, get, post
 from mindlark.app.server.jobs import Progress
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError, on_failure
 from mindlark.decoding.imagery.priors import leave_out, prior_for_source
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
@@ -44,10 +43,10 @@ def named_model(bench: Workbench, name: str) -> Model:
 def _start(bench: Workbench, body: Body) -> None:
     name, target = body.text("model"), body.text("osc", default="").strip()
     model = named_model(bench, name)
-    with ExitStack() as failing:
-        osc = failing.enter_context(OscOutput(*parse_address(target))) if target else None
-        bench.decoding.start(model, name, on_stop=osc.close if osc else None, osc=osc)
-        failing.pop_all()
+    osc = OscOutput(*parse_address(target)) if target else None
+    close = osc.close if osc else lambda: None
+    with on_failure(close):
+        bench.decoding.start(model, name, on_stop=close, osc=osc)
     bench.events.keep("osc", target)
 
 

@@ -21,8 +21,7 @@ ChannelsFlag = Annotated[
     str | None, typer.Option("--channels", help="Names (O1,O2) or a montage; all if left out.")
 ]
 EventsFlag = Annotated[
-    str | None,
-    typer.Option("--events", help="Marker text to condition names: T0=rest,T1=left."),
+    str | None, typer.Option("--events", help="Marker text to condition names: T0=rest,T1=left.")
 ]
 DfaOrderFlag = Annotated[
     int, typer.Option("--dfa-order", help="Degree of the polynomial that DFA removes.")

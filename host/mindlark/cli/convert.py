@@ -8,7 +8,7 @@ import typer
 
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 
 def convert(

@@ -13,7 +13,7 @@ from rich.text import Text
 from mindlark.cli.common import print_json, say, warn
 from mindlark.cli.live_line import gauge, leds_text, live_line
 from mindlark.cli.score_text import board_score_line, print_score
-from mindlark.core.recording import Recording
+from mindlark.core import Recording
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
 from mindlark.embedded.deploy import deploy

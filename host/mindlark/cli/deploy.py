@@ -8,8 +8,8 @@ import typer
 
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
 from mindlark.cli.source_flags import ChannelsFlag
+from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
-from mindlark.core.errors import MindlarkError
 
 if TYPE_CHECKING:
     from mindlark.decoding.model import Model

@@ -12,7 +12,7 @@ import typer
 from mindlark.cli.common import JsonFlag, print_json, say, warn
 from mindlark.cli.score_text import board_score_line
 from mindlark.cli.source_flags import ChannelsFlag
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 if TYPE_CHECKING:
     from mindlark.embedded.flashing.settings import Wifi
@@ -134,7 +134,7 @@ def bridge(
     json: JsonFlag = False,
 ) -> None:
     """Erase the recorder's ESP8266, or a NodeMCU, then install the Wi-Fi bridge and pair it."""
-    from mindlark.embedded.flashing.bridge import flash_bridge
+    from mindlark.embedded.flashing.esp8266 import flash_bridge
     from mindlark.embedded.flashing.image import micropython_image
     from mindlark.embedded.flashing.settings import bridge_settings
     from mindlark.sources.recorder.wifi.key import ensure_key, key_path

@@ -10,7 +10,7 @@ import typer
 from mindlark import __version__
 from mindlark.cli import flash, virtual_receiver, virtual_recorder
 from mindlark.cli.common import escape_unprintable, say, warn
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 # Each is a function in the module of the same name. The help lists them in this order.
 _COMMANDS = (

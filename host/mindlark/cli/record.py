@@ -10,21 +10,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mindlark.cli import source_flags as flags
 from mindlark.cli.common import JsonFlag, print_json, say, warn, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag
-from mindlark.cli.source_flags import (
-    ChannelsFlag,
-    DurationFlag,
-    GainFlag,
-    LslFlag,
-    RateFlag,
-    SourceFlag,
-    SpeedFlag,
-    open_lsl_output,
-    parse_speed,
-)
+from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
-from mindlark.core.errors import MindlarkError
 
 if TYPE_CHECKING:
     from mindlark.live.recording_session import RecordingSession, RecordingSummary
@@ -35,16 +25,16 @@ _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 def record(
     output: Annotated[Path, typer.Option("--output", "-o", help="The XDF file to write.")],
-    source: SourceFlag = None,
-    duration: DurationFlag = None,
-    channels: ChannelsFlag = None,
-    rate: RateFlag = None,
-    gain: GainFlag = None,
-    speed: SpeedFlag = "1",
+    source: flags.SourceFlag = None,
+    duration: flags.DurationFlag = None,
+    channels: flags.ChannelsFlag = None,
+    rate: flags.RateFlag = None,
+    gain: flags.GainFlag = None,
+    speed: flags.SpeedFlag = "1",
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the file if it exists.")
     ] = False,
-    lsl: LslFlag = None,
+    lsl: flags.LslFlag = None,
     channel_names: ChannelNamesFlag = None,
     brainflow_board: BrainFlowBoardFlag = None,
     json: JsonFlag = False,
@@ -56,7 +46,7 @@ def record(
 
     check_request(output, duration, overwrite, source)
     names = None if channels is None else parse_channels(channels)
-    pace = parse_speed(speed)
+    pace = flags.parse_speed(speed)
     with open_source(
         source,
         speed=pace,
@@ -74,7 +64,7 @@ def record(
         warn_all(opened.notes)
         with (
             _asked_to_end() as ending,
-            open_lsl_output(lsl, opened) as outlets,
+            flags.open_lsl_output(lsl, opened) as outlets,
             RecordingSession(opened, output, duration_s=duration, overwrite=overwrite) as session,
         ):
             warn(f"Recording {opened.name} to {output}. Ctrl-C ends it.")

@@ -8,25 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mindlark.cli import source_flags as flags
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag
-from mindlark.cli.source_flags import (
-    ChannelsFlag,
-    DurationFlag,
-    GainFlag,
-    LslFlag,
-    RateFlag,
-    SourceFlag,
-    SpeedFlag,
-    open_lsl_output,
-    parse_speed,
-)
+from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
-from mindlark.core.errors import MindlarkError
 
 if TYPE_CHECKING:
-    from mindlark.core.chunks import Chunk
-    from mindlark.core.recording import Marker
+    from mindlark.core import Chunk, Marker
     from mindlark.decoding.model import Model
     from mindlark.sources.base import Source
     from mindlark.tasks.descriptions import Task
@@ -41,11 +30,11 @@ def run(
     model: Annotated[
         str, typer.Argument(help="A model file, or `prior` to decode with no calibration.")
     ],
-    source: SourceFlag = None,
+    source: flags.SourceFlag = None,
     osc: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Send decisions to a receiver.")
     ] = None,
-    speed: SpeedFlag = "1",
+    speed: flags.SpeedFlag = "1",
     window: Annotated[
         float | None, typer.Option(help="Seconds behind a decision, if not the model's own.")
     ] = None,
@@ -53,11 +42,11 @@ def run(
         bool,
         typer.Option("--board", help="Run the recorder's form of the model, on this computer."),
     ] = False,
-    duration: DurationFlag = None,
-    channels: ChannelsFlag = None,
-    rate: RateFlag = None,
-    gain: GainFlag = None,
-    lsl: LslFlag = None,
+    duration: flags.DurationFlag = None,
+    channels: flags.ChannelsFlag = None,
+    rate: flags.RateFlag = None,
+    gain: flags.GainFlag = None,
+    lsl: flags.LslFlag = None,
     channel_names: ChannelNamesFlag = None,
     brainflow_board: BrainFlowBoardFlag = None,
     json: JsonFlag = False,
@@ -80,7 +69,7 @@ def run(
         opened = stack.enter_context(
             open_source(
                 source,
-                speed=parse_speed(speed),
+                speed=flags.parse_speed(speed),
                 channels=None if channels is None else parse_channels(channels),
                 rate_hz=rate,
                 gain=gain,
@@ -103,7 +92,7 @@ def run(
         if board:
             loaded = board_model(loaded)
         decoder = open_decoder(loaded, opened.streams, opened.name)
-        outlets = stack.enter_context(open_lsl_output(lsl, opened, loaded.classes))
+        outlets = stack.enter_context(flags.open_lsl_output(lsl, opened, loaded.classes))
         line = stack.enter_context(live_line(quiet=json))
         decided = False
         for decision in run_decoder(decoder, _events(opened), output, outlets, end_s):

@@ -4,7 +4,7 @@ import textwrap
 from typing import TYPE_CHECKING, Any
 
 from mindlark.cli.common import print_json, say, warn_all
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 if TYPE_CHECKING:
     from mindlark.decoding.model import Model

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 if TYPE_CHECKING:
     from mindlark.outputs.lsl import LslOutput

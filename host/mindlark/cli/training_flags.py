@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 FilesArgument = Annotated[list[Path], typer.Argument(help="Recordings with class markers.")]
 ModelOutputFlag = Annotated[Path, typer.Option("--output", "-o", help="The model file to write.")]
@@ -141,6 +141,5 @@ def refuse_to_replace_other_files(output: Path) -> None:
 
     if output.is_file() and output.stat().st_size and not looks_like_model(output):
         raise MindlarkError(
-            f"{output} exists and is not a model, so it is left as it is.",
-            "Give -o another name.",
+            f"{output} exists and is not a model, so it is left as it is.", "Give -o another name."
         )

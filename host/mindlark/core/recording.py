@@ -139,3 +139,9 @@ def find_eeg(streams: Sequence[StreamInfo], where: str) -> int:
         f"{where} holds no EEG, only {held}.",
         "Choose a file or source with EEG, or name a table's EEG columns with --channel-names.",
     )
+
+
+def marker_key(label: str) -> str | float:
+    """Programs write the marker 2 as '2', '2.0' or '2.000000'."""
+    text = label.strip()
+    return float(text) if text.removeprefix("-").replace(".", "", 1).isdecimal() else text

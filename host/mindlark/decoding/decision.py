@@ -1,10 +1,10 @@
-"""What a decoder says."""
+"""What a decoder says, and the step from windows to decisions that most decoders share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Chunk, Floats, Marker
 
 
 @dataclass(frozen=True)
@@ -44,3 +44,22 @@ def decide(time_s: float, classes: Sequence[str], probabilities: Floats) -> Deci
 
 def abstain(time_s: float, classes: Sequence[str], reason: str) -> Decision:
     return Decision(time_s, None, dict.fromkeys(classes, 1 / len(classes)), reason)
+
+
+@dataclass(eq=False)
+class SlidingDecoder:
+    """Decides on each trailing window that a chunk completes. It has `end_s` and `fault`."""
+
+    classes: Sequence[str]
+    windows: Callable[[Chunk], Iterable[Any]]
+    classify: Callable[[Any], Floats]
+
+    def feed(self, event: Chunk | Marker) -> list[Decision]:
+        if isinstance(event, Marker):
+            return []  # cues would give the answer away
+        return [
+            abstain(window.end_s, self.classes, window.fault)
+            if window.fault
+            else decide(window.end_s, self.classes, self.classify(window))
+            for window in self.windows(event)
+        ]

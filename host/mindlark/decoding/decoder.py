@@ -3,9 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from mindlark.core.chunks import Chunk, check_event
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, StreamInfo
+from mindlark.core import Chunk, Marker, MindlarkError, StreamInfo
+from mindlark.core.chunks import check_event
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.imagery.decoder import WindowDecoder
 from mindlark.decoding.model import Model

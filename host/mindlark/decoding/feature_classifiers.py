@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.decoding.model import Model, damaged_model
 
 

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk, recording_events
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording, StreamInfo, find_eeg
+from mindlark.core import Chunk, Floats, MindlarkError, Recording, StreamInfo
+from mindlark.core.chunks import recording_events
+from mindlark.core.recording import find_eeg
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.dsp import recorder_signal
 from mindlark.dsp.filters import FilterBank, FirBank, IirBank

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 from mindlark.core.extras import import_extra
 from mindlark.decoding.model import Model, damaged_model
 

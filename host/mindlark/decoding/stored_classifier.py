@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.decoding.feature_classifiers import index_array
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.onnx_classifier import OnnxGraph

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 _FIR_STOP_ATTENUATION_DB = 45.0
 

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 
 class FilterBank(Protocol):

@@ -10,9 +10,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from mindlark.core.arrays import Bools, Floats
+from mindlark.core import Bools, Floats, StreamInfo
 from mindlark.core.channels import find_channels
-from mindlark.core.recording import StreamInfo
 from mindlark.dsp.resampling import HopResampler
 
 HOPS_PER_S = 10

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 _FEWEST_SAMPLES = 64
 

@@ -9,9 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import StreamInfo
+from mindlark.core import Floats, MindlarkError, StreamInfo
 from mindlark.dsp.hops import rail_limits
 
 Verdict = Literal["good", "railed", "flat", "mains", "noisy"]

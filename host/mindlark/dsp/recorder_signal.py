@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.dsp.filters import IirBank
 
 RATE_HZ = 250.0

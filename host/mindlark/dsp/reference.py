@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 
 def straight_line(start: Floats, end: Floats, fraction: float) -> Floats:

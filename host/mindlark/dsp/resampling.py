@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 # In samples of the slower rate. It is also the delay: 50 ms at 160 Hz.
 _HALF_WIDTH = 8

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 _MEAN_TOLERANCE = 1e-7
 _MEAN_MAX_STEPS = 50

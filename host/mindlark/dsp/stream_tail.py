@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk
+from mindlark.core import Chunk, Floats
 
 _MAX_SKEW = 0.05
 _ROUNDING_SAMPLES = 1e-4

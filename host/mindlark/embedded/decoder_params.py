@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, MindlarkError
 from mindlark.core.channels import find_channels
-from mindlark.core.errors import MindlarkError
 from mindlark.decoding.front_end import check_window
-from mindlark.decoding.imagery import recorder_limits as limits
+from mindlark.decoding.imagery import recorder_form as form
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.dsp.hops import FLAT_PEAK_TO_PEAK_UV
 from mindlark.dsp.recorder_signal import HOP_SAMPLES
@@ -35,11 +34,11 @@ LAYOUT = np.dtype(
         ("taper_oldest", "<i2"),
         ("taper_step", "<i2"),
         ("reserved", "<u2"),
-        ("band", "u1", (limits.MAX_FEATURES,)),
-        ("sections", "<i2", (limits.MAX_BANDS, limits.MAX_SECTIONS, 3)),
-        ("spatial", "<i2", (limits.MAX_FEATURES, limits.MAX_CHANNELS)),
-        ("drift_start", "<f4", (limits.MAX_FEATURES,)),
-        ("weights", "<f4", (limits.MAX_FEATURES,)),
+        ("band", "u1", (form.MAX_FEATURES,)),
+        ("sections", "<i2", (form.MAX_BANDS, form.MAX_SECTIONS, 3)),
+        ("spatial", "<i2", (form.MAX_FEATURES, form.MAX_CHANNELS)),
+        ("drift_start", "<f4", (form.MAX_FEATURES,)),
+        ("weights", "<f4", (form.MAX_FEATURES,)),
         ("intercept", "<f4"),
     ]
 )
@@ -78,7 +77,7 @@ def quantise(board: Model, wiring: Sequence[str] | None = None, gain: int = 24) 
             f"The ADS1299 has no gain of {gain}.", f"Give one of {', '.join(map(str, GAINS))}."
         )
     check_window(board.window_s)
-    limits.check_fits(board)
+    form.check_fits(board)
     filters = board.array("spatial_filters", None, len(board.channels))
     sos = board.array("sos", None, None, 6)
     count = len(filters)
@@ -103,7 +102,7 @@ def quantise(board: Model, wiring: Sequence[str] | None = None, gain: int = 24) 
     filters = filters / _set_sections(params, sos)[bands, None]
     scale = _set_spatial(params, filters, channel_inputs(board, wiring))
     scale *= _CHAIN_SCALE / microvolts_per_count(gain)
-    taper_total = _set_taper(params, board.array("taper", limits.window_hops(board)))
+    taper_total = _set_taper(params, board.array("taper", form.window_hops(board)))
     offset = math.log(scale**2 * HOP_SAMPLES / 2 * taper_total * _TAPER_SCALE)
     params["floor_level"] = np.clip((math.log(_FLOOR_UV2) + offset) * _LEVELS_PER_NAT, 0, 65535)
     start = (board.array("drift_start", count) + offset) * _LEVELS_PER_NAT
@@ -116,9 +115,9 @@ def quantise(board: Model, wiring: Sequence[str] | None = None, gain: int = 24) 
 
 def _check_sizes(board: Model, features: int, bands: int, sections: int) -> None:
     for have, room, what in (
-        (features, limits.feature_room(board), f"spatial filters over {board.window_s:g} s"),
-        (bands, limits.MAX_BANDS, "bands"),
-        (sections, limits.MAX_SECTIONS, "biquads in a band"),
+        (features, form.feature_room(board), f"spatial filters over {board.window_s:g} s"),
+        (bands, form.MAX_BANDS, "bands"),
+        (sections, form.MAX_SECTIONS, "biquads in a band"),
         (features * sections, _MAX_BIQUADS, "biquads in all"),
     ):
         if have > room:
@@ -131,9 +130,9 @@ def _check_sizes(board: Model, features: int, bands: int, sections: int) -> None
 def channel_inputs(board: Model, wiring: Sequence[str] | None) -> list[int]:
     if wiring is None:
         return list(range(len(board.channels)))
-    if len(wiring) > limits.MAX_CHANNELS:
+    if len(wiring) > form.MAX_CHANNELS:
         raise MindlarkError(
-            f"The wiring names {len(wiring)} inputs, and the recorder has {limits.MAX_CHANNELS}.",
+            f"The wiring names {len(wiring)} inputs, and the recorder has {form.MAX_CHANNELS}.",
             "Name the electrode on each input, in order.",
         )
     return find_channels(wiring, board.channels, "The wiring")

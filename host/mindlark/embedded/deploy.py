@@ -5,19 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
 from mindlark.embedded.decoder_params import pack
+from mindlark.sources.recorder import store
 from mindlark.sources.recorder.opening import open_link
-from mindlark.sources.recorder.store import (
-    MAX_BYTES,
-    StoreInfo,
-    clear_store,
-    read_store,
-    store_info,
-    write_store,
-)
 from mindlark.sources.wiring import input_names, wiring_for_model
 from mindlark.wire.counts import CHANNELS
 
@@ -55,28 +48,29 @@ def deploy(
     wiring = board_wiring(board, channels)
     params = pack(board, wiring)
     label = _pack_label(board, wiring)
-    if len(params + label) > MAX_BYTES:
+    if len(params + label) > store.MAX_BYTES:
         raise MindlarkError(
             f"With its class and channel names the model takes {len(params + label)} bytes, "
-            f"and the recorder has room for {MAX_BYTES}.",
+            f"and the recorder has room for {store.MAX_BYTES}.",
             "Train it with shorter class names.",
         )
     with open_link(source) as link:
-        return _describe(write_store(link, params + label), label)
+        return _describe(store.write_store(link, params + label), label)
 
 
 def deployed(source: str | None = None) -> Deployment:
     """What the recorder runs, and what its EEPROM holds."""
     with open_link(source) as link:
-        info = store_info(link)
+        info = store.store_info(link)
         valid = info.stored == "valid"
-        return _describe(info, read_store(link, info.params_bytes, info.length) if valid else b"")
+        label = store.read_store(link, info.params_bytes, info.length) if valid else b""
+        return _describe(info, label)
 
 
 def undeploy(source: str | None = None) -> Deployment:
     """Remove the stored model. A built-in one then runs, if there is one."""
     with open_link(source) as link:
-        return _describe(clear_store(link), b"")
+        return _describe(store.clear_store(link), b"")
 
 
 def _pack_label(board: Model, wiring: Sequence[str]) -> bytes:
@@ -91,7 +85,7 @@ def _pack_label(board: Model, wiring: Sequence[str]) -> bytes:
     return json.dumps(label, separators=(",", ":")).encode()
 
 
-def _describe(info: StoreInfo, label: bytes) -> Deployment:
+def _describe(info: store.StoreInfo, label: bytes) -> Deployment:
     return Deployment(info.running, info.decoding, info.stored, **_unpack_label(label))
 
 

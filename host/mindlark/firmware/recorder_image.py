@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from mindlark.core import MindlarkError
 from mindlark.core.cache import cached_build
-from mindlark.core.errors import MindlarkError
 from mindlark.firmware.files import firmware_root
 
 TARGET_FLAGS = ("-mmcu=atmega2560", "-DF_CPU=16000000UL", "-flto", "-Wl,--gc-sections")

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.recording import Marker, Recording, SampleStore, Stream
+from mindlark.core import Floats, Ints, Marker, Recording, Stream
+from mindlark.core.recording import SampleStore
 from mindlark.formats.stores import SlicedStore
 
 GAP_LABEL = "BAD_ACQ_SKIP"  # MNE's word: its filters and epochs skip such spans

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from mindlark.core.recording import Marker
+from mindlark.core import Marker
 
 _WHOLE_NUMBER = re.compile(r"(-?\d+)\.0+")
 _EDGE_TOLERANCE_S = 1e-3

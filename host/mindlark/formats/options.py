@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from mindlark.core import MindlarkError, Recording
 from mindlark.core.channels import channel_key, parse_channels
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
 
 Names = str | Sequence[str]
 

@@ -4,25 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
+from mindlark.core import MindlarkError, Recording
+from mindlark.formats import errors
 from mindlark.formats.edf.reader import is_edf, read_edf
-from mindlark.formats.errors import DamagedFileError, unreadable
-from mindlark.formats.limits import (
-    MAX_FILE_BYTES,
-    MAX_TEXT_BYTES,
-    OverLimitError,
-    check_channels,
-    check_size,
-)
-from mindlark.formats.mne.files import (
-    is_brainvision,
-    is_fif,
-    is_gdf,
-    read_brainvision,
-    read_fif,
-    read_gdf,
-)
+from mindlark.formats.mne import files as mne
 from mindlark.formats.openbci.gui import is_openbci_gui, read_openbci_gui
 from mindlark.formats.openbci.sd import is_cyton_sd, read_cyton_sd
 from mindlark.formats.options import ReadOptions, read_options, with_channel_names
@@ -40,16 +25,16 @@ class Reader:
     name: str
     recognises: Callable[[bytes], bool]
     read: Callable[[Path, ReadOptions], Recording]
-    most_bytes: int = MAX_TEXT_BYTES
+    most_bytes: int = errors.MAX_TEXT_BYTES
     names_its_channels: bool = False
 
 
 READERS = (
-    Reader("EDF/BDF", is_edf, lambda path, _: read_edf(path), MAX_FILE_BYTES),
-    Reader("XDF", is_xdf, lambda path, _: read_xdf(path), MAX_FILE_BYTES),
-    Reader("GDF", is_gdf, lambda path, _: read_gdf(path), MAX_FILE_BYTES),
-    Reader("FIF", is_fif, lambda path, _: read_fif(path), MAX_FILE_BYTES),
-    Reader("BrainVision", is_brainvision, lambda path, _: read_brainvision(path)),
+    Reader("EDF/BDF", is_edf, lambda path, _: read_edf(path), errors.MAX_FILE_BYTES),
+    Reader("XDF", is_xdf, lambda path, _: read_xdf(path), errors.MAX_FILE_BYTES),
+    Reader("GDF", mne.is_gdf, lambda path, _: mne.read_gdf(path), errors.MAX_FILE_BYTES),
+    Reader("FIF", mne.is_fif, lambda path, _: mne.read_fif(path), errors.MAX_FILE_BYTES),
+    Reader("BrainVision", mne.is_brainvision, lambda path, _: mne.read_brainvision(path)),
     Reader("OpenBCI GUI text", is_openbci_gui, read_openbci_gui),
     Reader("Cyton SD-card log", is_cyton_sd, read_cyton_sd),
     Reader("CSV and other tables", is_table, read_table, names_its_channels=True),
@@ -89,21 +74,21 @@ def open_recording(file: str | Path | Recording, options: ReadOptions) -> Record
 def _read(path: Path, options: ReadOptions) -> Recording:
     try:
         reader = _reader_for(path)
-        check_size(path, reader.most_bytes)
+        errors.check_size(path, reader.most_bytes)
         recording = reader.read(path, options)
-        check_channels(sum(len(info.channels) for info in recording.infos))
-    except OverLimitError as error:
+        errors.check_channels(sum(len(info.channels) for info in recording.infos))
+    except errors.OverLimitError as error:
         raise MindlarkError(
             f"{path} {error}.",
             "If it is not damaged, export fewer channels or a shorter part of it.",
         ) from error
-    except DamagedFileError as error:
+    except errors.DamagedFileError as error:
         raise MindlarkError(
             f"{path} is a damaged {reader.name} file: {error}.",
             "Copy or export it again from where it was recorded.",
         ) from error
     except OSError as error:
-        raise unreadable(path, error) from error
+        raise errors.unreadable(path, error) from error
     recording = in_microvolts(recording)
     if reader.names_its_channels:
         return recording

@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, Recording, Stream, StreamKind
+from mindlark.core import Floats, Marker, MindlarkError, Recording, Stream, StreamKind
 from mindlark.formats.edf.events import TRIGGER_LABELS
 from mindlark.formats.markers import markers_within
 from mindlark.formats.signal_kinds import MICROVOLTS

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from mindlark.core import StreamKind
 from mindlark.core.channels import is_scalp_electrode
-from mindlark.core.recording import StreamKind
 
 MICROVOLTS = "uV"
 KIND_ORDER: tuple[StreamKind, ...] = ("eeg", "emg", "imu", "other")

@@ -7,8 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, Ints, MindlarkError
 from mindlark.core.recording import SampleStore
 from mindlark.formats.errors import DamagedFileError, unreadable
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.recording import Recording, Stream
+from mindlark.core import Recording, Stream
 
 _SCAN_ROWS = 8192
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.recording import Recording, Stream
+from mindlark.core import Floats, Recording, Stream
 from mindlark.formats.signal_kinds import MICROVOLTS
 
 _ROWS_JUDGED = 1024

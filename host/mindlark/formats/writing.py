@@ -6,9 +6,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError, Recording
 from mindlark.core.output_files import replacing
-from mindlark.core.recording import Recording
 from mindlark.formats.edf.writer import write_edf
 from mindlark.formats.mne.files import write_fif
 from mindlark.formats.registry import read_recording

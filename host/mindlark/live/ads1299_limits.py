@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 _TEST_UV = 1875.0  # VREF / 2400
 _TEST_HZ = 2.048e6 / 2**20

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Chunk, Floats, MindlarkError
 from mindlark.sources.base import Source
 from mindlark.sources.recorder.source import RecorderSource
 from mindlark.wire.settings import Settings

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Stream
+from mindlark.core import Floats, MindlarkError, Stream
 from mindlark.dsp.impedance import impedance_ohm
 from mindlark.dsp.quality import ChannelQuality, judge_channels, overall_advice
 from mindlark.live.capture import capture, capture_with, restoring_settings

@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mindlark.core.chunks import Chunk
-from mindlark.core.recording import Marker, StreamInfo
+from mindlark.core import Chunk, Marker, StreamInfo
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.decoder import Decoder
 

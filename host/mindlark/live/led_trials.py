@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from mindlark.core.recording import Marker
+from mindlark.core import Marker
 from mindlark.decoding.decision import Decision
 from mindlark.live.loop import send_decision
 from mindlark.outputs.osc import OscOutput

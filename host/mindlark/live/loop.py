@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from mindlark.core.chunks import Chunk, recording_events
-from mindlark.core.recording import Marker, Recording, StreamInfo
+from mindlark.core import Chunk, Marker, Recording, StreamInfo
+from mindlark.core.chunks import recording_events
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.decoder import Decoder, open_decoder
 from mindlark.decoding.model import Model

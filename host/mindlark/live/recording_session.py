@@ -11,11 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from mindlark.core import Chunk, Closing, Marker, MindlarkError
 from mindlark.core.arguments import checked_class
-from mindlark.core.chunks import Chunk
-from mindlark.core.closing import Closing
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
 from mindlark.formats.xdf.writer import XdfWriter
 from mindlark.sources.base import Source
 from mindlark.sources.opening import open_source

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.live import ads1299_limits as limits
 from mindlark.live.capture import Capture, capture_with, restoring_settings
 from mindlark.sources.base import Source

@@ -6,14 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from mindlark.core import Chunk, Closing, Floats, Ints, Marker, MindlarkError, StreamInfo
 from mindlark.core.arguments import checked_class
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.chunks import Chunk
 from mindlark.core.clock_offset import ClockOffset
-from mindlark.core.closing import Closing
-from mindlark.core.errors import MindlarkError
 from mindlark.core.liblsl import OWN_ID_PREFIX, load_pylsl
-from mindlark.core.recording import Marker, StreamInfo
 
 _TYPES = {"eeg": "EEG", "emg": "EMG", "imu": "Motion", "other": "Misc"}
 _MOST_DRIFT = 0.02

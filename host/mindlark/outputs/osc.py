@@ -10,9 +10,8 @@ from typing import Any
 
 from pythonosc.osc_message_builder import OscMessageBuilder
 
+from mindlark.core import Closing, MindlarkError
 from mindlark.core.arguments import checked_class
-from mindlark.core.closing import Closing
-from mindlark.core.errors import MindlarkError
 
 DEFAULT_PORT = 9000
 

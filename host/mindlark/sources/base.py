@@ -6,10 +6,8 @@ As in a `Recording`, the timeline is the sample clock of the first EEG stream.
 from abc import abstractmethod
 from collections.abc import Iterator
 
-from mindlark.core.chunks import Chunk
-from mindlark.core.closing import Closing
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, Recording, StreamInfo, find_eeg
+from mindlark.core import Chunk, Closing, Marker, MindlarkError, Recording, StreamInfo
+from mindlark.core.recording import find_eeg
 
 
 class Source(Closing):

@@ -10,10 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Chunk, Floats, Marker, MindlarkError
 from mindlark.sources.base import Source
 from mindlark.sources.sample_clock import SampleClock
 from mindlark.sources.transport import LinkLostError

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.decoding.model import Model
 from mindlark.formats import read_recording
 from mindlark.sources.base import Source

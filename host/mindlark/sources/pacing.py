@@ -3,7 +3,7 @@
 import math
 import time
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 
 class Pacer:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from serial.tools import list_ports as system_ports
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 Board = Literal["recorder", "cyton", "unknown"]
 

@@ -1,7 +1,7 @@
 """A recording played back as if it were live."""
 
-from mindlark.core.chunks import Chunk, recording_events
-from mindlark.core.recording import Marker, Recording
+from mindlark.core import Chunk, Marker, Recording
+from mindlark.core.chunks import recording_events
 from mindlark.sources.base import Source
 from mindlark.sources.pacing import Pacer
 

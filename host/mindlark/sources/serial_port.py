@@ -10,7 +10,7 @@ from pathlib import Path
 
 import serial
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.sources.ports import list_ports
 from mindlark.sources.transport import LinkLostError
 from mindlark.wire.native import POWER_ON_BAUD

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from mindlark.core import Chunk, Marker
 from mindlark.core.channels import MONTAGES
-from mindlark.core.chunks import Chunk
-from mindlark.core.recording import Marker
 from mindlark.decoding.model import Model
 from mindlark.sources.base import Source
 from mindlark.sources.pacing import Pacer

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from typing import Protocol
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 _QUOTED_BYTES = 160
 _LONGEST_TURN_S = 0.1

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
+from mindlark.core import MindlarkError, StreamInfo
 from mindlark.core.channels import MONTAGES, channel_key, has_channels
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import StreamInfo
 from mindlark.wire.counts import CHANNELS, FULL_SCALE_COUNT, microvolts_per_count
 
 _USUAL = MONTAGES["recommended"]

@@ -6,8 +6,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Marker, MindlarkError
 
 EVENTS = {"left": "left", "right": "right"}
 CUE_S = 4.0
@@ -33,8 +32,7 @@ def calibration_plan(trials: int, seed: int) -> list[PlannedTrial]:
     fewest, most = CALIBRATION_LIMITS
     if trials % 2 or not fewest <= trials <= most:
         raise MindlarkError(
-            f"Cannot calibrate with {trials} cues.",
-            f"Give an even number from {fewest} to {most}.",
+            f"Cannot calibrate with {trials} cues.", f"Give an even number from {fewest} to {most}."
         )
     rng = np.random.default_rng(seed)
     runs = -(-trials // RUN_TRIALS)

@@ -6,8 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Marker, MindlarkError
 
 BASELINE = "baseline"
 ARROWS = ("left", "right", "up", "down")
@@ -17,12 +16,7 @@ TRANSITION_S = 10.0
 ROUNDS = 3
 FEWEST_SCORED_ROUNDS = 2  # a block is scored by a model that learned its state from another
 LEAD_IN_S = 4.0
-LIMITS = {
-    "rounds": (1, 20),
-    "baseline_s": (2, 300),
-    "block_s": (2, 300),
-    "transition_s": (1, 60),
-}
+LIMITS = {"rounds": (1, 20), "baseline_s": (2, 300), "block_s": (2, 300), "transition_s": (1, 60)}
 
 
 @dataclass(frozen=True)

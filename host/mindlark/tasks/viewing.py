@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 RESTS = ("eyes open", "eyes closed")
 LEAD_IN_S = 4.0

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from mindlark.core.recording import Recording
+from mindlark.core import Recording
 from mindlark.decoding.model import Model
 from mindlark.tasks.descriptions import IMAGERY, STATES, TASKS, load
 from mindlark.training.base import TrainingTask
-from mindlark.training.networks.task import network_task
+from mindlark.training.networks.trainer import network_task
 from mindlark.training.options import TrainingOptions, choose, refuse_states_options
 from mindlark.training.runs import Files, load_recordings
 from mindlark.training.score import CannotScoreError, Score

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.decoding.front_end import hop_s
 from mindlark.decoding.model import Model
 from mindlark.training.folds import Fold, make_folds

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.channels import (
     MONTAGES,
     channel_key,
@@ -13,8 +13,6 @@ from mindlark.core.channels import (
     parse_channels,
     standard_name,
 )
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
 from mindlark.dsp.hops import FLAT_PEAK_TO_PEAK_UV, hop_samples_at, rail_limits
 
 # One bad hop silences a whole window, so a channel this often bad would silence most of a run.

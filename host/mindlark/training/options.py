@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from mindlark.core import MindlarkError
 from mindlark.core.arguments import checked_class
-from mindlark.core.errors import MindlarkError
 from mindlark.formats.options import ReadOptions, read_options
 
 

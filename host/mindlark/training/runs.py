@@ -6,10 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError, Recording
 from mindlark.core.fingerprints import fingerprints
-from mindlark.core.recording import Recording
-from mindlark.decoding.markers import marker_key
+from mindlark.core.recording import marker_key
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.registry import open_recording
 from mindlark.training.options import parse_events

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 
 # The accuracy commonly taken as the least that makes a two-class interface usable.
 _USABLE_TWO_CLASS_ACCURACY = 0.7

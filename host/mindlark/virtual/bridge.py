@@ -5,8 +5,7 @@ from typing import Self
 
 import serial
 
-from mindlark.core.closing import on_failure
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError, on_failure
 from mindlark.virtual.micropython import (
     LOOPBACK,
     Interpreter,

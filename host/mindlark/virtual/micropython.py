@@ -1,7 +1,8 @@
-"""Runs one of the ESP8266 programs, unmodified, in a child process."""
+"""Finds a MicroPython, and runs an ESP8266 program in it, unmodified, as a child process."""
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -10,12 +11,13 @@ import threading
 from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.firmware.files import firmware_root
-from mindlark.virtual.micropython_search import micropython_command
 
 Interpreter = Literal["MicroPython", "CPython"]
 
@@ -26,6 +28,9 @@ _HEAP = "33k"  # what an ESP8266 leaves to a program
 _STAND_INS = Path(__file__).with_name("stand_ins")
 _KEPT_LINES = 1000
 _WAIT_SLICE_S = 0.25  # on Windows, Ctrl-C does not interrupt a wait
+_OLDEST_VERSION = (1, 28)  # as the `virtual` extra asks for; nothing older was tested
+_ASK_VERSION = f"import sys; print(sys.implementation.version[:2] >= {_OLDEST_VERSION})"
+_START_WHEEL = "import sys, micropython_unix; sys.exit(micropython_unix.main())"
 
 
 def available_interpreter() -> Interpreter:
@@ -191,3 +196,24 @@ class VirtualEsp8266:
             with self._news:
                 self._ended = True
                 self._news.notify_all()
+
+
+def micropython_command() -> list[str] | None:
+    """The one on the PATH if it is recent, else the `virtual` extra's, else None."""
+    program = shutil.which("micropython")
+    if program and _is_recent(program):
+        return [program]
+    if find_spec("micropython_unix"):
+        return [sys.executable, "-P", "-c", _START_WHEEL]
+    return None
+
+
+@cache
+def _is_recent(program: str) -> bool:
+    try:
+        answer = subprocess.run(
+            [program, "-c", _ASK_VERSION], stdin=subprocess.DEVNULL, capture_output=True, timeout=20
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+    return answer.stdout.strip() == b"True"

@@ -7,8 +7,7 @@ from typing import NamedTuple, Self
 
 from pythonosc.osc_message_builder import OscMessageBuilder
 
-from mindlark.core.closing import on_failure
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError, on_failure
 from mindlark.virtual.micropython import (
     INSTALL_HINT,
     LOOPBACK,

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from mindlark.core.arrays import Ints
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Ints, MindlarkError
 
 GAINS = (1, 2, 4, 6, 8, 12, 24)  # in the order of their codes
 DEFAULT_GAIN = 24

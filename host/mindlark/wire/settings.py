@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, Self
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.wire.counts import CHANNELS, DEFAULT_GAIN, GAINS, gain_code
 
 BAUD_FOR_RATE_HZ = {250: 115_200, 500: 250_000, 1000: 500_000, 2000: 1_000_000}

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mindlark import Marker, MindlarkError, from_mne, read_recording, to_mne, write_recording
-from mindlark.formats.limits import MAX_CHANNELS, MAX_FILE_BYTES, MAX_TEXT_BYTES
+from mindlark.formats.errors import MAX_CHANNELS, MAX_FILE_BYTES, MAX_TEXT_BYTES
 
 COUNTS = np.random.default_rng(0).integers(-1000, 1000, (300, 2)).astype("<i2")
 HEADER = """Brain Vision Data Exchange Header File Version 1.0

@@ -16,7 +16,7 @@ from mindlark.core import liblsl
 from mindlark.core.channels import MONTAGES
 from mindlark.core.clock_offset import ClockOffset
 from mindlark.sources.headsets import lsl, muse
-from mindlark.sources.headsets.brainflow_address import parse_board
+from mindlark.sources.headsets.brainflow import parse_board
 from tests.sources.headsets.lsl_senders import EPOC, MUSE, PATIENCE_S, outlet, patient_lsl, sending
 
 USUAL = list(MONTAGES["recommended"])

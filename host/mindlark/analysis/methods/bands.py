@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 _NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
 _BAND_TEXT = re.compile(rf"\s*([^=\s][^=]*?)\s*={_NUMBER}-{_NUMBER}")

@@ -6,8 +6,7 @@ from scipy import signal
 from mindlark.analysis.methods.bands import Band
 from mindlark.analysis.methods.spectra import psd
 from mindlark.analysis.methods.stretches import as_columns, clean_stretches
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 
 BUTTERWORTH_ORDER = 4
 PASS_BAND_HZ = (0.5, 45.0)

@@ -17,8 +17,7 @@ from scipy import fft, signal
 from mindlark.analysis.methods.bands import Band
 from mindlark.analysis.methods.cleaning import band_pass
 from mindlark.analysis.methods.stretches import Signal, unbroken_pieces
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 
 Scales = NDArray[np.int64]
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal, stats
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, MindlarkError
 from mindlark.core.electrodes import position
-from mindlark.core.errors import MindlarkError
 from mindlark.core.extras import import_extra
 
 _FEWEST_CHANNELS = 3

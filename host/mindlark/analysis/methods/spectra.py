@@ -9,8 +9,7 @@ from scipy import fft, signal
 
 from mindlark.analysis.methods.bands import Band, parse_bands
 from mindlark.analysis.methods.stretches import Signal, as_columns, too_short, unbroken_pieces
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 
 WELCH_WINDOW_S = 2.0
 _WINDOWS_AT_ONCE = 64  # bounds the memory that a long recording takes

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 
 # One array, NaN where samples were lost, or several, such as the trials of one condition.
 Signal = Floats | Sequence[Floats]

@@ -7,8 +7,7 @@ import numpy as np
 
 from mindlark.analysis.methods.bands import Band
 from mindlark.analysis.methods.stretches import as_columns, clean_stretches, too_short
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 from mindlark.core.extras import import_extra
 
 _MORLET = "cmor2.0-1.0"  # complex; its Gaussian has a standard deviation of one cycle

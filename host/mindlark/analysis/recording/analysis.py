@@ -19,10 +19,8 @@ from mindlark.analysis.methods.fluctuations import (
 from mindlark.analysis.methods.ica import Ica, fit_ica
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, BandPower, Spectrum, band_power, psd
 from mindlark.analysis.preparation import Names, Prepared, prepare
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.channels import find_channels
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
 from mindlark.formats.options import read_options
 from mindlark.formats.registry import open_recording
 from mindlark.training.options import choose

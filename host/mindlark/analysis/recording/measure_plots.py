@@ -9,7 +9,7 @@ from mindlark.analysis.figures import embed, head_map, line_style, new_figure, p
 from mindlark.analysis.methods.spectra import psd
 from mindlark.analysis.recording.analysis import RecordingAnalysis
 from mindlark.analysis.recording.signal_plots import decibels, shown_hz
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.reports.pages import Html
 
 _PANELS_ACROSS = 4

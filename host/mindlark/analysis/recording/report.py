@@ -9,7 +9,7 @@ from mindlark.analysis.figures import has_position
 from mindlark.analysis.recording import measure_plots, signal_plots
 from mindlark.analysis.recording.analysis import METHODS, RecordingAnalysis
 from mindlark.analysis.recording.tables import TABLES
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.reports.csv_tables import write_csv
 from mindlark.reports.folder import refuse_other_files, table_opening
 from mindlark.reports.pages import Html, bullets, element, section, table, write_page

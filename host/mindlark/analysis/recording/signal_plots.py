@@ -10,8 +10,7 @@ from mindlark.analysis.methods.ica import Ica
 from mindlark.analysis.methods.spectra import spectrogram
 from mindlark.analysis.methods.wavelets import continuous_wavelet, discrete_wavelet
 from mindlark.analysis.recording.analysis import ConditionResult, RecordingAnalysis
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 from mindlark.reports.pages import Html, element
 
 _COLUMNS_DRAWN = 1200

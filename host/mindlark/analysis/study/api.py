@@ -11,16 +11,7 @@ from typing import Any
 import numpy as np
 
 from mindlark.analysis.methods.bands import Band
-from mindlark.analysis.study.comparisons import (
-    FAMILIES,
-    Contrast,
-    Finding,
-    Measurements,
-    compare_all,
-    contrasts,
-    too_small,
-    unpaired,
-)
+from mindlark.analysis.study import comparisons
 from mindlark.analysis.study.measures import MEASURES, Measured, Recipe, measure_row
 from mindlark.analysis.study.options import (
     Regions,
@@ -30,8 +21,8 @@ from mindlark.analysis.study.options import (
     require_conditions,
 )
 from mindlark.analysis.study.table import StudyRow, read_study_table
+from mindlark.core import MindlarkError
 from mindlark.core.channels import channel_key
-from mindlark.core.errors import MindlarkError
 from mindlark.core.extras import import_extra
 from mindlark.core.parallel import Progress, run_tasks
 from mindlark.formats.options import read_options
@@ -51,14 +42,14 @@ class Study:
     family: str
     alpha: float
     recordings: dict[StudyRow, Measured]
-    data: Measurements
-    findings: tuple[Finding, ...]
-    too_small: dict[Contrast, str]
+    data: comparisons.Measurements
+    findings: tuple[comparisons.Finding, ...]
+    too_small: dict[comparisons.Contrast, str]
     left_out: tuple[str, ...]
     notes: tuple[str, ...]
 
     @cached_property
-    def by_contrast(self) -> dict[Contrast, list[Finding]]:
+    def by_contrast(self) -> dict[comparisons.Contrast, list[comparisons.Finding]]:
         grouped = defaultdict(list)
         for finding in self.findings:
             grouped[finding.contrast].append(finding)
@@ -111,7 +102,7 @@ def study(
     import_extra("statsmodels", "analysis", "A study")
     recipe = make_recipe(bands, measures, channels, events, band_pass, notch, dfa_order, dma_mode)
     recipe = replace(recipe, reading=read_options(rate_hz, channel_names, board))
-    family, named = choose(family, list(FAMILIES), "--family"), parse_regions(regions)
+    family, named = choose(family, list(comparisons.FAMILIES), "--family"), parse_regions(regions)
     if not 0 < alpha < 1:
         raise MindlarkError(f"--alpha {alpha:g} is not a chance.", "Give one such as 0.05.")
     table, notes = Path(table), list[str]()
@@ -131,7 +122,7 @@ def study(
     )
     recordings, left_out = _usable({row: results[at] for at, row in enumerate(rows)})
     data = _gather(recordings, recipe, named)
-    findings = compare_all(data, family, alpha)
+    findings = comparisons.compare_all(data, family, alpha)
     if not findings:
         raise MindlarkError(
             "\n".join(
@@ -140,15 +131,15 @@ def study(
             "A comparison needs people with two conditions, or two groups in one condition, "
             "and channels of the same name.",
         )
-    left_out += unpaired(data)
+    left_out += comparisons.unpaired(data)
     tested = {finding.contrast for finding in findings}
     left_out += [
         f"No test of {contrast.title}: there is nobody to compare."
-        for contrast, _, _ in contrasts(data)
+        for contrast, _, _ in comparisons.contrasts(data)
         if contrast not in tested
     ]
     notes += [*_file_notes(recordings), *_length_notes(recordings, recipe)]
-    warnings = too_small(findings, alpha)
+    warnings = comparisons.too_small(findings, alpha)
     return Study(
         table,
         recipe,
@@ -182,7 +173,7 @@ def _usable(results: dict[StudyRow, Measured | str]) -> tuple[dict[StudyRow, Mea
 
 def _gather(
     recordings: dict[StudyRow, Measured], recipe: Recipe, regions: dict[str, tuple[str, ...]]
-) -> Measurements:
+) -> comparisons.Measurements:
     groups = {row.participant: row.group for row in recordings}
     conditions = tuple(dict.fromkeys(row.condition for row in recordings))
     channels = {channel_key(name): name for item in recordings.values() for name in item.channels}
@@ -205,7 +196,7 @@ def _gather(
             part[:] = 10 * np.log10(np.where(part > 0, part, math.nan))
         elif measure == "relative":
             part *= 100
-    return Measurements(
+    return comparisons.Measurements(
         participants=tuple(people),
         groups=tuple(groups.values()),
         conditions=conditions,

@@ -12,10 +12,8 @@ from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, band_power, psd
 from mindlark.analysis.preparation import prepare
 from mindlark.analysis.recording.analysis import choose_pass_band
 from mindlark.analysis.study.table import StudyRow, name_key
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.fingerprints import fingerprints
-from mindlark.core.recording import Recording
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.registry import open_recording
 

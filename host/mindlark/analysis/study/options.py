@@ -8,8 +8,8 @@ from mindlark.analysis.methods.bands import Band, parse_bands
 from mindlark.analysis.methods.fluctuations import filter_limit_s
 from mindlark.analysis.study.measures import MEASURES, Recipe
 from mindlark.analysis.study.table import StudyRow, name_key
+from mindlark.core import MindlarkError
 from mindlark.core.channels import channel_key, find_channels, parse_channels
-from mindlark.core.errors import MindlarkError
 from mindlark.formats.registry import open_recording
 from mindlark.training.options import choose, parse_events
 

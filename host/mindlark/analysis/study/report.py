@@ -41,10 +41,7 @@ def write_study(study: Study, folder: str | Path) -> Path:
     """Write study.html, tests.csv, values.csv and recordings.csv, and return the page's path."""
     folder = Path(folder)
     check_folder(folder)
-    parts = [
-        _summary(study),
-        *(_comparison(study, *entry) for entry in study.by_contrast.items()),
-    ]
+    parts = [_summary(study), *(_comparison(study, *entry) for entry in study.by_contrast.items())]
     tests = ([*finding.to_json().values()] for finding in study.findings)
     tables = (tests, _value_rows(study), _recording_rows(study))
     for (name, header), rows in zip(_HEADERS.items(), tables, strict=True):

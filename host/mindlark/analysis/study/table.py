@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.formats.errors import unreadable
 from mindlark.formats.tables.text import TableError, cell_text, find_header, read_blocks, read_head
 

@@ -14,9 +14,7 @@ from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.server.api import Body, post
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Chunk, Marker, MindlarkError
 
 STALL_S = 1.5
 PAGE_SILENCE_S = 5.0  # past the moment when the page's next report was due

@@ -7,9 +7,7 @@ from functools import partial
 
 from mindlark.app.server.events import Events
 from mindlark.app.server.faults import explained
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.sources.base import Source
 
 Subscriber = Callable[[Chunk | Marker], None]

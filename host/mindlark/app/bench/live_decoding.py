@@ -5,9 +5,7 @@ from contextlib import ExitStack
 
 from mindlark.app.bench.feed import Feed
 from mindlark.app.server.events import Events
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.decoder import open_decoder
 from mindlark.decoding.model import Model

@@ -6,9 +6,7 @@ from contextlib import AbstractContextManager
 from mindlark.app.bench.feed import Feed
 from mindlark.app.server.data_folder import DataFolder
 from mindlark.app.server.events import Events
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.live.late_start import LateStart
 from mindlark.live.recording_session import RecordingSession, RecordingSummary
 from mindlark.sources.base import Source

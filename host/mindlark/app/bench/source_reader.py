@@ -4,8 +4,7 @@ import threading
 from collections.abc import Callable
 
 from mindlark.app.server.faults import explained
-from mindlark.core.chunks import Chunk
-from mindlark.core.recording import Marker
+from mindlark.core import Chunk, Marker
 from mindlark.sources.base import Source
 
 

@@ -15,8 +15,7 @@ from mindlark.app.bench.source_reader import SourceReader
 from mindlark.app.server.data_folder import DataFolder
 from mindlark.app.server.events import Events
 from mindlark.app.server.jobs import Jobs
-from mindlark.core.chunks import Chunk
-from mindlark.core.recording import Marker
+from mindlark.core import Chunk, Marker
 from mindlark.sources.base import Source
 
 

@@ -16,7 +16,7 @@ from mindlark.app.catch.play import TOPIC, CatchPlay
 from mindlark.app.library import models_with_classes
 from mindlark.app.server.api import Body, get, post
 from mindlark.app.use import PRIOR, named_model
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.decoding.model import Model
 from mindlark.tasks.catch.chance import chance_of
 from mindlark.tasks.catch.game import BOX_EVERY_S, DIRECTIONS

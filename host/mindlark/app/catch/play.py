@@ -10,19 +10,10 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from mindlark.app.bench.workbench import Workbench
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
-from mindlark.tasks.catch.game import (
-    BOX_EVERY_S,
-    DIRECTIONS,
-    HOLD_EVENTS,
-    LANES,
-    CatchGame,
-    stretch_markers,
-)
+from mindlark.tasks.catch import game as rules
 from mindlark.tasks.descriptions import IMAGERY
 
 TOPIC = "catch"
@@ -52,7 +43,7 @@ class CatchPlay:
         self._bench, self._ended = bench, ended
         self.source = bench.feed.require_source()
         self.simulated = bool(bench.events.kept("source")["simulated"])
-        self.game = CatchGame(boxes, seed, bench.feed.next_sample_s)
+        self.game = rules.CatchGame(boxes, seed, bench.feed.next_sample_s)
         self._heard_s = self.game.now_s
         self.model, self.model_name = model, model_name
         self.recording: str | None = None
@@ -77,7 +68,9 @@ class CatchPlay:
     def start(self) -> None:
         bench = self._bench
         if self.model is None:
-            self.recording = bench.recording.start("catch", task=IMAGERY.name, events=HOLD_EVENTS)
+            self.recording = bench.recording.start(
+                "catch", task=IMAGERY.name, events=rules.HOLD_EVENTS
+            )
             self._undo.callback(self._close_recording)
         else:
             bench.decoding.start(
@@ -162,7 +155,7 @@ class CatchPlay:
             return None if self.game.steering == "none" else self.game.steering
         hand = self.game.advice()
         is_taught = hand == "both" and hand in self.model.classes
-        return hand if DIRECTIONS[hand] or is_taught else None
+        return hand if rules.DIRECTIONS[hand] or is_taught else None
 
     def _keys_silent(self) -> bool:
         return time.monotonic() - self._keys.monotonic_s > _KEYS_SILENT_S
@@ -175,7 +168,7 @@ class CatchPlay:
 
     def _mark(self, stretches: list[Marker]) -> None:
         for stretch in stretches[self._marked :]:
-            for marker in stretch_markers(stretch):
+            for marker in rules.stretch_markers(stretch):
                 self._bench.feed.mark(marker)
         self._marked = len(stretches)
 
@@ -187,8 +180,8 @@ class CatchPlay:
             "keys": self.model is None,
             "model": self.model_name,
             "simulated": self.simulated,
-            "lanes": LANES,
-            "box_every_s": BOX_EVERY_S,
+            "lanes": rules.LANES,
+            "box_every_s": rules.BOX_EVERY_S,
             "boxes": [asdict(box) for box in game.boxes],
             "start_s": game.start_s,
             "now_s": game.now_s,

@@ -11,7 +11,7 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.app.p300.play import LEAD_IN_S, CardsPlay
 from mindlark.app.server.api import Body, get, post
 from mindlark.app.train import start_training
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.decoding.model_file import load_model
 from mindlark.outputs.osc import parse_address
 from mindlark.tasks.descriptions import P300

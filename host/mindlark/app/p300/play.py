@@ -3,12 +3,11 @@
 import secrets
 import threading
 import time
-from contextlib import ExitStack
 from itertools import islice, pairwise
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.server.api import Body
-from mindlark.core.recording import Marker
+from mindlark.core import Marker, on_failure
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
 from mindlark.outputs.osc import OscOutput
@@ -39,10 +38,8 @@ class CardsPlay:
 
     def start(self, model: Model, name: str) -> dict[str, object]:
         """Start decoding. Returns what the page is to flash."""
-        with ExitStack() as failing:
-            failing.callback(self._close_osc)
+        with on_failure(self._close_osc):
             self._bench.decoding.start(model, name, self._weigh, self._decoder_stopped)
-            failing.pop_all()
         with self._lock:
             self._publish()
         deck = self._posterior.cards

@@ -11,7 +11,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from mindlark.app.server.encoding import to_json
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 _LARGEST_BODY_BYTES = 1 << 20
 _LONGEST_TEXT = 1000

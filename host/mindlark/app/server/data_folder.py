@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.formats.registry import READERS
 
 # The first suffix is the one that new files get. A recording under any other is known by its head.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 
 def to_json(value: Any) -> str:

@@ -2,7 +2,7 @@
 
 import logging
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 
 def explained(error: Exception) -> MindlarkError:

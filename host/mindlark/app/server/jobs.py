@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from mindlark.app.server.events import Events
 from mindlark.app.server.faults import explained
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 
 class Progress(Protocol):

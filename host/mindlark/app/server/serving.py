@@ -16,7 +16,7 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.app.features import FEATURES
 from mindlark.app.server.event_socket import event_socket
 from mindlark.app.server.guard import Guard
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 8765

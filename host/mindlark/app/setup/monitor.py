@@ -11,10 +11,7 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.app.server.events import Events
 from mindlark.app.server.faults import explained
 from mindlark.app.setup.views import TraceFilter, spectrum
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Chunk, Floats, Marker, MindlarkError
 from mindlark.dsp.quality import judge_channels, overall_advice
 from mindlark.sources.base import Source
 

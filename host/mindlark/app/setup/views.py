@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from mindlark.core.arrays import Floats
-from mindlark.core.recording import StreamInfo
+from mindlark.core import Floats, StreamInfo
 
 _BAND_HZ = (1.0, 40.0)
 _MAINS_HZ = (50.0, 60.0)

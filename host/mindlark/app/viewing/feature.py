@@ -13,7 +13,7 @@ from mindlark.app.bench.cued_session import CuedSession, CuedTrial
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.server.api import Body, get, post
 from mindlark.app.viewing.folder import PictureFolder
-from mindlark.core.recording import Marker
+from mindlark.core import Marker
 from mindlark.tasks import viewing
 
 

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.tasks.viewing import PLAN_NAME, RESTS, Plan, parse_plan, plan_text
 
 # Raster formats only, known by their first bytes: an SVG can carry a script.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.decoding.feature_classifiers import Linear, feature_classifier, index_array
 from mindlark.decoding.front_end import band_count
 from mindlark.decoding.model import Model, damaged_model

@@ -5,17 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 from mindlark.decoding.front_end import check_window, filter_bank, window_taper
 from mindlark.decoding.imagery.classifiers import BoardClassifier
-from mindlark.decoding.imagery.recorder_limits import check_fits, feature_room, window_hops
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.dsp import spd
 from mindlark.dsp.hops import HOPS_PER_S
 from mindlark.dsp.recorder_signal import RATE_HZ
 
 _STORED = "board."
+# What fits in the recorder's memory.
+MAX_CHANNELS = 8
+MAX_FEATURES = 24
+MAX_BANDS = 4
+MAX_SECTIONS = 4
+MAX_WINDOW_HOPS = 60
+MAX_WINDOW_VALUES = 720  # one for each feature in each hop of the window
 
 
 def board_model(model: Model) -> Model:
@@ -127,3 +132,27 @@ def unit_filters(filters: Floats) -> dict[str, Floats]:
     """Filters of length 1, which suit fixed point, and the offsets that undo that scaling."""
     lengths = np.linalg.norm(filters, axis=1)
     return {"spatial_filters": filters / lengths[:, None], "drift_start": -2 * np.log(lengths)}
+
+
+def window_hops(model: Model) -> int:
+    return round(model.window_s * HOPS_PER_S)
+
+
+def feature_room(model: Model) -> int:
+    """How many features fit beside the model's window."""
+    return min(MAX_FEATURES, MAX_WINDOW_VALUES // window_hops(model))
+
+
+def check_fits(model: Model) -> None:
+    if len(model.channels) > MAX_CHANNELS:
+        raise MindlarkError(
+            f"This model uses {len(model.channels)} channels, and the recorder has {MAX_CHANNELS}.",
+            f"Train it again with at most {MAX_CHANNELS} in --channels, or run it on the computer.",
+        )
+    if window_hops(model) > MAX_WINDOW_HOPS:
+        longest_s = MAX_WINDOW_HOPS / HOPS_PER_S
+        raise MindlarkError(
+            f"This model's window is {model.window_s:g} s, and the recorder has memory for "
+            f"{longest_s:g} s.",
+            f"Train it again with --window {longest_s:g} or less, or run it on the computer.",
+        )

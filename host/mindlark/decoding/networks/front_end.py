@@ -6,9 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk
-from mindlark.core.recording import StreamInfo
+from mindlark.core import Chunk, Floats, StreamInfo
 from mindlark.decoding.front_end import HopFrontEnd, check_window, filter_bank
 from mindlark.decoding.model import Model
 from mindlark.dsp import spd

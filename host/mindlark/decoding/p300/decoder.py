@@ -5,14 +5,11 @@ from bisect import insort
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, StreamInfo
+from mindlark.core import Chunk, Floats, Marker, MindlarkError, StreamInfo
+from mindlark.core.recording import marker_key
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.feature_classifiers import logistic
 from mindlark.decoding.front_end import HopFrontEnd, filter_bank
-from mindlark.decoding.markers import marker_key
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.p300.epochs import EpochBuffer
 from mindlark.decoding.p300.scores import flash_scorer

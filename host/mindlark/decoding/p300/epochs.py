@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 
 class EpochBuffer:

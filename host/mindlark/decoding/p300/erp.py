@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 _CLIP_DEVIATIONS = 4.0
 _SMALLEST_POWER = 1e-12

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.p300 import erp
 from mindlark.dsp import spd

@@ -4,10 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk
-from mindlark.core.recording import Marker, StreamInfo
-from mindlark.decoding.decision import Decision, abstain, decide
+from mindlark.core import Floats, StreamInfo
+from mindlark.decoding.decision import SlidingDecoder
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.model_file import MAX_RATE_HZ
 from mindlark.decoding.states.features import FEATURES, SensorPart, feature_count
@@ -43,7 +41,7 @@ def _is_sound(part: SensorPart) -> bool:
     )
 
 
-class StatesDecoder:
+class StatesDecoder(SlidingDecoder):
     def __init__(
         self,
         model: Model,
@@ -52,17 +50,7 @@ class StatesDecoder:
         classifier: Callable[[Floats], Floats] | None = None,
     ) -> None:
         parts = model_parts(model)
-        self._classes = model.classes
-        self._front_end = StatesFrontEnd(parts, model.window_s, streams, where)
+        windows = StatesFrontEnd(parts, model.window_s, streams, where).push
         n_features = sum(feature_count(part, model.window_s) for part in parts)
-        self._classify = classifier or stored_classifier(model, n_features).probabilities
-
-    def feed(self, event: Chunk | Marker) -> list[Decision]:
-        if isinstance(event, Marker):
-            return []
-        return [
-            abstain(window.end_s, self._classes, window.fault)
-            if window.fault
-            else decide(window.end_s, self._classes, self._classify(np.hstack(window.features())))
-            for window in self._front_end.push(event)
-        ]
+        classify = classifier or stored_classifier(model, n_features).probabilities
+        super().__init__(model.classes, windows, lambda seen: classify(np.hstack(seen.features())))

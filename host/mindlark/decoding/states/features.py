@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.dsp import spd
 
 EEG_FEATURES = ("bands", "spectra", "covariances", "waveforms")

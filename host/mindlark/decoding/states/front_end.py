@@ -6,11 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mindlark.core.arrays import Bools, Floats
+from mindlark.core import Bools, Chunk, Floats, MindlarkError, StreamInfo
 from mindlark.core.channels import find_channels, has_channels
-from mindlark.core.chunks import Chunk
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import StreamInfo
 from mindlark.decoding.front_end import check_window
 from mindlark.decoding.states.features import SensorPart, window_features
 from mindlark.dsp.hops import FLAT_PEAK_TO_PEAK_UV, HOPS_PER_S, rail_limits

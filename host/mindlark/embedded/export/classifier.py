@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.core.extras import import_extra
 from mindlark.decoding.feature_classifiers import feature_classifier
 from mindlark.decoding.model import Model

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from string import Template
 
+from mindlark.core import MindlarkError
 from mindlark.core.cache import cached_build
-from mindlark.core.errors import MindlarkError
 from mindlark.core.output_files import replacing
-from mindlark.decoding.imagery.recorder_form import board_model
-from mindlark.decoding.imagery.recorder_limits import MAX_CHANNELS
+from mindlark.decoding.imagery.recorder_form import MAX_CHANNELS, board_model
 from mindlark.decoding.model import Model
 from mindlark.embedded.decoder_params import LAYOUT, channel_inputs, quantise
 from mindlark.embedded.export.classifier import classifier_source

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk
-from mindlark.core.recording import StreamInfo
+from mindlark.core import Chunk, Floats, StreamInfo
 from mindlark.decoding.feature_classifiers import feature_classifier
 from mindlark.decoding.front_end import WindowFrontEnd
 from mindlark.decoding.imagery.classifiers import BoardClassifier
-from mindlark.decoding.imagery.recorder_limits import MAX_CHANNELS, window_hops
+from mindlark.decoding.imagery.recorder_form import MAX_CHANNELS, window_hops
 from mindlark.decoding.model import Model
 from mindlark.dsp.recorder_signal import HOP_SAMPLES, RATE_HZ
 from mindlark.embedded.export.text import FLASH_MACROS, c_initialiser

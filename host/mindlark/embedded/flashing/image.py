@@ -7,8 +7,8 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 
+from mindlark.core import MindlarkError
 from mindlark.core.cache import cache_dir
-from mindlark.core.errors import MindlarkError
 from mindlark.core.output_files import replacing
 from mindlark.embedded.flashing.tools import Progress, silent
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.core.extras import install_advice
 from mindlark.embedded.flashing.tools import Progress, require_modules, run_tool, silent
 from mindlark.firmware.files import firmware_root

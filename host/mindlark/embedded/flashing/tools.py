@@ -5,7 +5,7 @@ import subprocess
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.core.extras import missing_extra
 
 Progress = Callable[[str], None]

@@ -5,8 +5,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.recording import Marker, SampleStore
+from mindlark.core import Floats, Marker
+from mindlark.core.recording import SampleStore
 from mindlark.formats.edf.header import EdfHeader, decode_text
 from mindlark.formats.stores import read_exactly
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import BinaryIO
 
-from mindlark.formats.errors import DamagedFileError
-from mindlark.formats.limits import check_channels
+from mindlark.formats.errors import DamagedFileError, check_channels
 from mindlark.formats.stores import is_plausible_rate
 
 _FIXED_BYTES = 256

@@ -10,9 +10,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, Marker, Recording, Stream, StreamInfo, StreamKind
 from mindlark.core.channels import is_scalp_electrode, standard_name
-from mindlark.core.recording import Marker, Recording, Stream, StreamInfo, StreamKind
 from mindlark.formats.edf.events import TRIGGER_LABELS, read_annotations, trigger_events
 from mindlark.formats.edf.header import EdfHeader, EdfSignal, read_header
 from mindlark.formats.filler import without_filler

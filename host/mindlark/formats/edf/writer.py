@@ -10,9 +10,7 @@ from typing import Any
 import edfio
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, Recording
+from mindlark.core import Floats, Marker, MindlarkError, Recording
 from mindlark.formats.filler import GAP_LABEL, PADDING_LABEL
 from mindlark.formats.sample_grid import SampleGrid, distinct_names, sample_grid
 from mindlark.formats.signal_kinds import MICROVOLTS

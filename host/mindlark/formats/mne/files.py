@@ -13,11 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
+from mindlark.core import MindlarkError, Recording
 from mindlark.formats.edf.header import decode_text
-from mindlark.formats.errors import DamagedFileError
-from mindlark.formats.limits import OverLimitError, check_channels, check_loadable, check_size
+from mindlark.formats.errors import (
+    DamagedFileError,
+    OverLimitError,
+    check_channels,
+    check_loadable,
+    check_size,
+)
 from mindlark.formats.mne.raw import build_raw, from_mne, import_mne
 from mindlark.formats.signal_kinds import microvolts_per_unit
 from mindlark.formats.stores import is_plausible_rate, read_exactly

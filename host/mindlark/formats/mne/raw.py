@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from mindlark.core import Marker, MindlarkError, Recording, Stream, StreamInfo, StreamKind
 from mindlark.core.channels import standard_name
-from mindlark.core.errors import MindlarkError
 from mindlark.core.extras import import_extra
-from mindlark.core.recording import Marker, Recording, Stream, StreamInfo, StreamKind
 from mindlark.formats.edf.events import trigger_events
 from mindlark.formats.filler import without_filler
 from mindlark.formats.markers import markers_within

@@ -7,9 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, Recording
+from mindlark.core import Floats, Ints, Marker, MindlarkError, Recording
 from mindlark.formats.openbci.signals import eeg_signals, is_ganglion, motion_signals
 from mindlark.formats.openbci.timing import counter_gaps
 from mindlark.formats.options import ReadOptions

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.formats.signal_kinds import MICROVOLTS
 from mindlark.formats.tables.dialect import SignalColumn
 from mindlark.formats.tables.streams import Signal

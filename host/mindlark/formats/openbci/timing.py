@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.formats.openbci.signals import CYTON_RATE_HZ, is_from_cyton
 from mindlark.formats.tables.streams import Signal
 from mindlark.formats.tables.timing import Timing, place_rows

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.core.channels import is_scalp_electrode
 from mindlark.formats.tables.dates import is_date
 from mindlark.formats.tables.numbers import MISSING, plain_number

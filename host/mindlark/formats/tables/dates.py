@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.formats.tables.text import TableError, cell_text
 
 _DAY_S = 86_400

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from mindlark.core.recording import StreamKind
+from mindlark.core import StreamKind
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.tables.body import Body, find_body, guess_names
 from mindlark.formats.tables.dialect import Column, Dialect, SignalColumn

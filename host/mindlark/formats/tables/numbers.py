@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.formats.tables.text import Block, TableError, cell_text
 
 MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "null", "none", "-"))

@@ -11,12 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints, Marker, MindlarkError, Recording
 from mindlark.core.channels import channel_key
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, Recording
 from mindlark.core.spreadsheet_text import unguard_text
-from mindlark.formats.limits import check_channels
+from mindlark.formats.errors import check_channels
 from mindlark.formats.markers import markers_within, plain_label
 from mindlark.formats.openbci.timing import time_lossy_cyton
 from mindlark.formats.options import ReadOptions, with_channel_names

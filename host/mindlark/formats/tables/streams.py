@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.recording import Stream, StreamInfo, StreamKind
+from mindlark.core import Floats, Ints, Stream, StreamInfo, StreamKind
 from mindlark.formats.signal_kinds import KIND_ORDER
 from mindlark.formats.stores import with_gaps
 from mindlark.formats.tables.dialect import SignalColumn

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.formats.stores import bounded_gaps, is_plausible_rate
 from mindlark.formats.tables.text import TableError
 from mindlark.formats.xdf.timing import find_runs, hole_threshold_s, summarise_stamps

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mindlark.core.recording import Recording
+from mindlark.core import Recording
 from mindlark.core.spreadsheet_text import guard_text
 from mindlark.formats.sample_grid import SampleGrid, distinct_names, sample_grid
 from mindlark.formats.tables.dialect import SignalColumn

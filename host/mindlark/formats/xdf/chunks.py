@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.formats.edf.header import decode_text
 from mindlark.formats.errors import DamagedFileError
 

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring, tostring
 
-from mindlark.core.recording import StreamInfo
+from mindlark.core import StreamInfo
 from mindlark.formats.edf.header import decode_text
-from mindlark.formats.errors import DamagedFileError
-from mindlark.formats.limits import check_channels
+from mindlark.formats.errors import DamagedFileError, check_channels
 from mindlark.formats.stores import is_plausible_rate
 
 _DTYPES = {"float32": "<f4", "double64": "<f8", "int8": "i1", "int16": "<i2", "int32": "<i4"}

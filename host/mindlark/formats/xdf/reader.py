@@ -9,9 +9,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints, Marker, Recording, Stream, StreamInfo, StreamKind
 from mindlark.core.channels import is_scalp_electrode, standard_name
-from mindlark.core.recording import Marker, Recording, Stream, StreamInfo, StreamKind
 from mindlark.formats.markers import markers_within, plain_label
 from mindlark.formats.signal_kinds import KIND_ORDER, channel_kinds, given_unit, kind_named
 from mindlark.formats.stores import DiskStore, bounded_gaps, is_plausible_rate, with_gaps

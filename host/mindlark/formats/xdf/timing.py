@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 
 LATEST_S = 1e13  # a stamp beyond this is damage
 _CELL_STAMPS = 64

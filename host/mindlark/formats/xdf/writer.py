@@ -16,13 +16,11 @@ from typing import Literal, Self
 
 import numpy as np
 
+from mindlark.core import Chunk, Floats, Ints, Marker, MindlarkError, Recording, StreamInfo
 from mindlark.core.arguments import checked_class
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.chunks import Chunk, check_event, recording_events
+from mindlark.core.chunks import check_event, recording_events
 from mindlark.core.closing import on_failure
-from mindlark.core.errors import MindlarkError
 from mindlark.core.output_files import replacing
-from mindlark.core.recording import Marker, Recording, StreamInfo
 from mindlark.formats.xdf.chunks import BOUNDARY, MAGIC, STAMPED, Tag, pack_chunk, pack_count
 from mindlark.formats.xdf.header import FileHeader, file_header_xml, footer_xml, stream_header_xml
 

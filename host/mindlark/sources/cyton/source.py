@@ -7,9 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from mindlark.core.closing import on_failure
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import StreamInfo
+from mindlark.core import MindlarkError, StreamInfo, on_failure
 from mindlark.sources.board import BoardSource
 from mindlark.sources.cyton.counter import Counted, WideCounter
 from mindlark.sources.recorder.link import RecorderLink

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from mindlark.core import MindlarkError
 from mindlark.core.channels import has_channels
-from mindlark.core.errors import MindlarkError
-from mindlark.formats.tables.makers.brainflow import load_brainflow, sensor_rows
-from mindlark.sources.headsets.brainflow_address import parse_board
+from mindlark.formats.tables.makers.brainflow import find_board_id, load_brainflow, sensor_rows
 from mindlark.sources.headsets.columns import Column, companion_layout, headset_layout
 from mindlark.sources.headsets.source import HeadsetSource
 from mindlark.sources.headsets.timeline import unix_epochs
 from mindlark.sources.transport import LinkLostError
 
 _REOPEN_AFTER_S = 5.0
+_USAGE = "--source brainflow:BOARD"
 
 
 class BrainFlowSource(HeadsetSource):
@@ -110,3 +110,28 @@ def _columns(description: dict[str, Any]) -> dict[int, Column]:
     for row, (label, is_motion) in sensor_rows(description).items():
         columns.setdefault(row, Column(label, "", "imu" if is_motion else "misc"))
     return columns
+
+
+def parse_board(brainflow: Any, text: str) -> tuple[int, Any]:
+    head, *settings = text.split(",")
+    board, _, port = head.partition(":")
+    board_id = find_board_id(brainflow, board, _USAGE)
+    parameters = brainflow.BrainFlowInputParams()
+    parameters.serial_port = port
+    known = vars(parameters)
+    for setting in settings:
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals or key not in known:
+            raise MindlarkError(
+                f"BrainFlow has no setting '{setting}'.",
+                f"Write NAME=VALUE, with one of: {', '.join(known)}.",
+            )
+        if key == "master_board":
+            known[key] = find_board_id(brainflow, value, _USAGE)
+        elif isinstance(known[key], str):
+            known[key] = value
+        elif value.isdecimal():
+            known[key] = int(value)
+        else:
+            raise MindlarkError(f"{key} cannot be '{value}'.", "Give a whole number.")
+    return board_id, parameters

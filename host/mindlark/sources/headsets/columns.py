@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from mindlark.core import MindlarkError, StreamInfo, StreamKind
 from mindlark.core.channels import find_channels, has_channels, is_scalp_electrode, standard_name
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import StreamInfo, StreamKind
 from mindlark.formats.signal_kinds import KIND_ORDER, MICROVOLTS, kind_named, microvolts_per_unit
 from mindlark.sources.wiring import input_names
 

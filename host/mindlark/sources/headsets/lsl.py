@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
-from mindlark.core.closing import on_failure
+from mindlark.core import on_failure
 from mindlark.core.liblsl import OWN_ID_PREFIX
 from mindlark.sources.headsets.columns import companion_layout, headset_layout
 from mindlark.sources.headsets.lsl_discovery import SeenStream, StreamWatch, choose, companions

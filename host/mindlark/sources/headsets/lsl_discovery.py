@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from mindlark.core.closing import Closing
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Closing, MindlarkError
 from mindlark.core.liblsl import load_pylsl
 
 _LOOK_EVERY_S = 0.05

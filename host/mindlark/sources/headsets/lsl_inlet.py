@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.core.clock_offset import ClockOffset
 from mindlark.core.liblsl import load_pylsl
 from mindlark.sources.headsets.columns import Column

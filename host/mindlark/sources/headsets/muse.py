@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.sources.base import Source
 from mindlark.sources.headsets.brainflow import BrainFlowSource
 from mindlark.sources.headsets.lsl import LslSource

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.sources.headsets.stamp_line import StampLine
 from mindlark.sources.sample_clock import SampleClock
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 
 _MEMORY_S = 60.0  # short enough to follow an oscillator as it warms
 _KEPT_STRETCHES = 64

@@ -6,10 +6,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.chunks import Chunk
+from mindlark.core import Chunk, Floats, Marker
 from mindlark.core.clock_offset import ClockOffset
-from mindlark.core.recording import Marker
 from mindlark.sources.headsets.columns import Layout
 from mindlark.sources.headsets.stamp_clock import Epoch, Run, StampClock
 

@@ -6,8 +6,7 @@ import time
 from collections import deque
 from contextlib import suppress
 
-from mindlark.core.closing import Closing
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Closing, MindlarkError
 from mindlark.sources.transport import LinkLostError, Transport, quote_heard, turns_within
 from mindlark.wire.cyton import END_OF_REPLY
 from mindlark.wire.native import (
@@ -35,10 +34,7 @@ _UPDATE = "Update its firmware with `mindlark flash recorder`."
 _CHECK_WIRING = "Check the ADS1299's supply, clock and SPI wiring, then reset the board."
 _REFUSALS: dict[int, tuple[str, str]] = {
     Result.UNKNOWN_COMMAND: ("its firmware does not know that command", _UPDATE),
-    Result.BAD_ARGUMENT: (
-        "a value is out of range",
-        "docs/reference/protocol.md has the ranges.",
-    ),
+    Result.BAD_ARGUMENT: ("a value is out of range", "docs/reference/protocol.md has the ranges."),
     Result.WRONG_STATE: ("it is not in the state for that", "Start or stop the stream first."),
     Result.NO_ADC: ("it finds no ADC (ADS1299)", _CHECK_WIRING),
     Result.LINK_TOO_SLOW: ("the link cannot carry this rate", "Choose a lower --rate."),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.sources.ports import find_board
 from mindlark.sources.recorder.ble.source import DEFAULT_NAME
 from mindlark.sources.recorder.ble.transport import BleTransport

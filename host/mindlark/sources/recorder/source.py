@@ -5,9 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mindlark.core.closing import on_failure
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, StreamInfo
+from mindlark.core import Marker, MindlarkError, StreamInfo, on_failure
 from mindlark.sources.board import BoardSource
 from mindlark.sources.recorder.link import RecorderLink
 from mindlark.sources.transport import LinkLostError, Transport

@@ -5,7 +5,7 @@ import time
 import zlib
 from typing import NamedTuple
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.sources.recorder.link import RecorderLink, RefusedError
 from mindlark.wire.native import Command, Result
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.tasks.catch.game import (
     DIRECTIONS,
     LANES,

@@ -11,8 +11,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Marker, MindlarkError
 from mindlark.tasks.imagery import EPOCH_S
 
 LANES = 4

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.core.output_files import replacing
 from mindlark.tasks.catch.chance import RUNS, judge, pooled_runs
 from mindlark.tasks.catch.game import MOST_BOXES, longest_streak

@@ -7,8 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker
+from mindlark.core import Marker, MindlarkError
 
 DECK = ("ace of hearts", "3 of diamonds", "king of spades", "9 of clubs")
 _SPARE_CARDS = (

@@ -10,17 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
-from mindlark.tasks.p300.cards import (
-    CONFIDENCE,
-    DECK,
-    MAX_FLASHES,
-    Answer,
-    CardPosterior,
-    card_order,
-    deck,
-)
+from mindlark.core import Floats, MindlarkError
+from mindlark.tasks.p300 import cards as game
 
 
 def deal(
@@ -28,8 +19,8 @@ def deal(
     labels: ArrayLike,
     rng: np.random.Generator,
     *,
-    n_cards: int = len(DECK),
-    flashes: int = MAX_FLASHES,
+    n_cards: int = len(game.DECK),
+    flashes: int = game.MAX_FLASHES,
     chosen: int | None = 0,
 ) -> Floats:
     """One game's evidence, (n_cards, flashes), with no flash used twice.
@@ -54,7 +45,7 @@ def cards_curve(
     evidence: ArrayLike,
     labels: ArrayLike,
     *,
-    n_cards: int = len(DECK),
+    n_cards: int = len(game.DECK),
     max_flashes: int = 15,
     games: int = 1000,
     seed: int = 0,
@@ -88,19 +79,19 @@ def play_games(
     labels: ArrayLike,
     *,
     with_target: bool = True,
-    n_cards: int = len(DECK),
-    confidence: float = CONFIDENCE,
-    max_flashes: int = MAX_FLASHES,
+    n_cards: int = len(game.DECK),
+    confidence: float = game.CONFIDENCE,
+    max_flashes: int = game.MAX_FLASHES,
     games: int = 1000,
     seed: int = 0,
 ) -> GameScore:
     """Plays dealt games to their end. Without a target, any card named is wrong."""
-    cards, rng = deck(n_cards), np.random.default_rng(seed)
+    cards, rng = game.deck(n_cards), np.random.default_rng(seed)
     chosen = 0 if with_target else None
     answers = []
     for _ in range(games):
         hands = deal(evidence, labels, rng, n_cards=n_cards, flashes=max_flashes, chosen=chosen)
-        answers.append(_play(CardPosterior(cards, confidence, max_flashes), hands, rng))
+        answers.append(_play(game.CardPosterior(cards, confidence, max_flashes), hands, rng))
     named = [answer.card for answer in answers if answer.card is not None]
     right = named.count(cards[0]) if with_target else 0
     return GameScore(
@@ -111,9 +102,9 @@ def play_games(
     )
 
 
-def _play(posterior: CardPosterior, hands: Floats, rng: np.random.Generator) -> Answer:
+def _play(posterior: game.CardPosterior, hands: Floats, rng: np.random.Generator) -> game.Answer:
     piles = dict(zip(posterior.cards, hands.tolist(), strict=True))
-    order = card_order(posterior.cards, rng)
+    order = game.card_order(posterior.cards, rng)
     while posterior.answer is None:
         card = next(order)
         posterior.update(card, piles[card].pop())

@@ -12,8 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.class_weight import compute_sample_weight
 
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, Ints, MindlarkError
 from mindlark.decoding.stored_classifier import MAX_GAIN, Classifier, sharpen, softmax, standardise
 from mindlark.training.classifiers.recorder_forms import Splits, Stored
 from mindlark.training.classifiers.storage import require_extra_for, score_per_class

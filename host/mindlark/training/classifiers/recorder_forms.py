@@ -13,7 +13,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
-from mindlark.core.arrays import Ints
+from mindlark.core import Ints
 
 Splits = list[tuple[Ints, Ints]]
 Stored = tuple[dict[str, Any], dict[str, NDArray[Any]]]  # a model's settings and arrays
@@ -74,8 +74,7 @@ LINEAR_SVM = BoardRecipe(
     _store_calibrated,
 )
 TREE = BoardRecipe(
-    lambda *_: DecisionTreeClassifier(max_depth=3, min_samples_leaf=2, random_state=0),
-    _store_trees,
+    lambda *_: DecisionTreeClassifier(max_depth=3, min_samples_leaf=2, random_state=0), _store_trees
 )
 FOREST = BoardRecipe(
     lambda *_: RandomForestClassifier(20, max_depth=5, min_samples_leaf=2, random_state=0),

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.decoding.onnx_classifier import graph_array, import_onnx
 
 Arrays = dict[str, NDArray[Any]]

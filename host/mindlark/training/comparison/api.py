@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.core.parallel import Progress
 from mindlark.tasks.descriptions import TASKS
 from mindlark.training.api import choose_task

@@ -7,8 +7,7 @@ from pathlib import Path
 import joblib
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.recording import Recording
+from mindlark.core import Floats, Recording
 from mindlark.tasks.descriptions import TASKS, load
 from mindlark.training.base import TrialTask
 from mindlark.training.comparison.plan import Entry, Piece, Plan

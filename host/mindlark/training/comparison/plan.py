@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 
 
 @dataclass(frozen=True)

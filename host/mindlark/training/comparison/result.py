@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.training.comparison.findings import findings
 from mindlark.training.comparison.plan import Entry, Plan
 from mindlark.training.comparison.scores import Result, chance_score, score_entry, unit_scores

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 from sklearn.metrics import confusion_matrix, precision_recall_fscore_support
 
-from mindlark.core.arrays import Bools, Floats, Ints
+from mindlark.core import Bools, Floats, Ints
 from mindlark.training.comparison.plan import Entry, Plan
 from mindlark.training.score import area_under_roc
 from mindlark.training.states.score import share_interval

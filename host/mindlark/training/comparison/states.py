@@ -9,10 +9,8 @@ import joblib
 import numpy as np
 from numpy.typing import NDArray
 
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, Ints, MindlarkError, Recording
 from mindlark.core.extras import import_extra
-from mindlark.core.recording import Recording
 from mindlark.tasks.descriptions import STATES
 from mindlark.training.classifiers.fit import fit_classifier
 from mindlark.training.classifiers.table import CLASSIFIERS

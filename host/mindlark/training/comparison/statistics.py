@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.training.comparison.plan import Entry, sensor_set_name
 from mindlark.training.comparison.scores import beats_chance
 

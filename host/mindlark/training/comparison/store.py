@@ -10,7 +10,7 @@ import joblib
 import numpy as np
 
 import mindlark
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.core.cache import cache_dir
 from mindlark.core.output_files import replacing
 from mindlark.core.parallel import Progress, run_tasks

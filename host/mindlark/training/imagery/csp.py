@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg
 from sklearn.metrics import log_loss
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.decoding.imagery.classifiers import log_variances
 from mindlark.decoding.imagery.recorder_form import board_blank, unit_filters
 from mindlark.decoding.model import Model

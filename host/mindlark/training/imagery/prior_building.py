@@ -5,11 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.channels import channel_key
-from mindlark.core.errors import MindlarkError
 from mindlark.core.fingerprints import fingerprints
-from mindlark.core.recording import Recording
 from mindlark.decoding.imagery.recorder_form import store_board
 from mindlark.decoding.model import Model
 from mindlark.dsp import spd

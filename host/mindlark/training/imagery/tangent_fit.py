@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize, special
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.core.electrodes import mirrored
 from mindlark.decoding.imagery.recorder_form import board_blank
 from mindlark.decoding.model import Model

@@ -7,12 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
+from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.decoding.front_end import check_window, hops_done, slowest_rate_hz
-from mindlark.decoding.imagery.recorder_form import store_board
-from mindlark.decoding.imagery.recorder_limits import check_fits
+from mindlark.decoding.imagery.recorder_form import check_fits, store_board
 from mindlark.decoding.model import Model
 from mindlark.live.loop import decode
 from mindlark.tasks.descriptions import IMAGERY, load

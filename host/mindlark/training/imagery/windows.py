@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.decoding.front_end import hops_done, recording_windows
 from mindlark.decoding.imagery.decoder import window_classifier
 from mindlark.decoding.model import Model

@@ -1,1 +1,1 @@
-"""The CNN on spectra and EEGNet. Start at task.py."""
+"""The CNN on spectra and EEGNet. Start at trainer.py."""

@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, Ints, MindlarkError
 from mindlark.core.extras import import_extra
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.onnx_classifier import graph_array

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mindlark.core.arrays import Bools, Floats, Ints
-from mindlark.core.chunks import Chunk, recording_events
-from mindlark.core.recording import Recording
+from mindlark.core import Bools, Chunk, Floats, Ints, Recording
+from mindlark.core.chunks import recording_events
 from mindlark.decoding.front_end import check_window, hops_done, slowest_rate_hz
 from mindlark.decoding.model import Model
 from mindlark.decoding.networks.front_end import NetworkFrontEnd

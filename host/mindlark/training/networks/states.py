@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
+from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.front_end import hop_s
 from mindlark.decoding.model import Model
 from mindlark.tasks.descriptions import STATES

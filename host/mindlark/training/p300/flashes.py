@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Bools, Floats, Ints
+from mindlark.core import Bools, Floats, Ints
 from mindlark.core.chunks import recording_events
 from mindlark.decoding.model import Model
 from mindlark.decoding.p300.decoder import EpochFrontEnd, epoch_rows

@@ -12,8 +12,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
-from mindlark.core.arrays import Floats, Ints
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, Ints, MindlarkError
 from mindlark.decoding.p300 import erp
 from mindlark.dsp import spd
 from mindlark.training.classifiers.recorder_forms import Stored

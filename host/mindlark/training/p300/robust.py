@@ -10,7 +10,7 @@ from scipy import linalg, signal, stats
 from sklearn.covariance import ledoit_wolf_shrinkage
 from sklearn.linear_model import LogisticRegression
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.decoding.p300 import erp
 from mindlark.dsp import spd
 from mindlark.dsp.design import butterworth_bank

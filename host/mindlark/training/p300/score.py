@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Floats, Ints
 from mindlark.decoding.model import Model
 from mindlark.decoding.p300.decoder import epoch_rows
 from mindlark.tasks.p300.scoring import cards_curve

@@ -8,9 +8,7 @@ from functools import cache
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
-from mindlark.core.arrays import Bools, Floats
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
+from mindlark.core import Bools, Floats, MindlarkError, Recording
 from mindlark.decoding.front_end import slowest_rate_hz
 from mindlark.decoding.model import Model
 from mindlark.decoding.p300.decoder import epoch_rows

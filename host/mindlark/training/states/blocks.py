@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.dsp.hops import HOPS_PER_S
 from mindlark.training.options import listed
 from mindlark.training.runs import Run

@@ -9,11 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mindlark.core.arrays import Floats, Ints
+from mindlark.core import Chunk, Floats, Ints, MindlarkError, Recording
 from mindlark.core.channels import has_channels, standard_name
-from mindlark.core.chunks import Chunk, recording_events
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
+from mindlark.core.chunks import recording_events
 from mindlark.decoding.front_end import WINDOW_LIMITS_S, check_window
 from mindlark.decoding.model import Model
 from mindlark.decoding.states.features import SensorPart

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Bools, Ints
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Bools, Ints, MindlarkError
 from mindlark.training.folds import CONTIGUOUS_FOLDS
 from mindlark.training.options import choose
 from mindlark.training.score import CannotScoreError

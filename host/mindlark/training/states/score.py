@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Bools, Floats, Ints
+from mindlark.core import Bools, Floats, Ints
 from mindlark.training.score import Score, area_under_roc, verdict, wilson_interval
 from mindlark.training.states.data import WindowTable
 from mindlark.training.states.folds import WindowFold

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mindlark.core import MindlarkError, Recording, Stream
 from mindlark.core.channels import (
     channel_key,
     find_channels,
@@ -13,8 +14,6 @@ from mindlark.core.channels import (
     parse_channels,
     standard_name,
 )
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording, Stream
 from mindlark.decoding.states.features import EEG_FEATURES, MIN_RAW_EMG_RATE_HZ, SensorPart
 from mindlark.decoding.states.front_end import PartReader, find_stream
 from mindlark.training.options import TrainingOptions, choose, listed

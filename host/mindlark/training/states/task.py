@@ -5,9 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mindlark.core.arrays import Ints
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
+from mindlark.core import Ints, MindlarkError, Recording
 from mindlark.decoding.model import Model
 from mindlark.training.base import TrainingTask
 from mindlark.training.classifiers.fit import FittedClassifier, check_storable, fit_classifier

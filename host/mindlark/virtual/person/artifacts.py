@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.core.electrodes import position
 from mindlark.virtual.person.head import Head, slow_noise
 

@@ -7,9 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, StreamInfo
 from mindlark.core.channels import is_scalp_electrode
-from mindlark.core.recording import StreamInfo
 from mindlark.virtual.person.artifacts import Mains
 from mindlark.virtual.person.head import Head, band_noise, mix, slow_noise
 

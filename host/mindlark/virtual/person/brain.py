@@ -9,7 +9,7 @@ from collections import deque
 import numpy as np
 from scipy import signal
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.core.electrodes import position
 from mindlark.virtual.person.head import (
     FilteredNoise,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.core.electrodes import position
 from mindlark.virtual.person.head import Head
 

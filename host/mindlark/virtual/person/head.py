@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats
 from mindlark.core.channels import channel_key
 from mindlark.core.electrodes import position
 

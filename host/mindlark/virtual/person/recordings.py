@@ -4,10 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, Marker, MindlarkError, Recording, Stream
 from mindlark.core.channels import MONTAGES
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Marker, Recording, Stream
 from mindlark.tasks import states
 from mindlark.tasks.descriptions import IMAGERY, P300, STATES, Task
 from mindlark.tasks.imagery import REST_S, imagery_schedule

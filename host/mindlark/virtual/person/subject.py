@@ -5,10 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, MindlarkError, StreamInfo
 from mindlark.core.channels import MONTAGES
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import StreamInfo
 from mindlark.virtual.person.artifacts import Blinks, Electrodes, Mains
 from mindlark.virtual.person.brain import IMAGINED, Background, HandAreas, occipital_alpha
 from mindlark.virtual.person.evoked import Evoked

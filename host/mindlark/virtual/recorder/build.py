@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from mindlark.core import MindlarkError
 from mindlark.core.cache import cached_build
-from mindlark.core.errors import MindlarkError
 from mindlark.firmware.recorder_image import recorder_firmware_dir
 
 _INSTALL = "On Debian and Ubuntu: `sudo apt install gcc libsimavr-dev libelf-dev`."

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 
 _ERASED = b"\xff" * 4096
 

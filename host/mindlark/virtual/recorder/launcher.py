@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Self
 
-from mindlark.core.closing import on_failure
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
+from mindlark.core import MindlarkError, Recording, on_failure
 from mindlark.firmware.recorder_image import build_recorder_image
 from mindlark.virtual.recorder.build import build_simulator, stock_bootloader
 from mindlark.virtual.recorder.eeprom import eeprom_file

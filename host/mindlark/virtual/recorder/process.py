@@ -14,8 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
-from mindlark.core.errors import MindlarkError
+from mindlark.core import Floats, MindlarkError
 from mindlark.virtual.recorder.signal import ELECTRODE_COUNT
 
 _REQUEST = struct.Struct("=QQQ")  # rate in Hz, first sample, number of samples

@@ -5,10 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from mindlark.core.arrays import Floats
+from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.channels import MONTAGES, find_channels, has_channels, standard_name
-from mindlark.core.errors import MindlarkError
-from mindlark.core.recording import Recording
 from mindlark.tasks.imagery import imagery_cues
 from mindlark.virtual.person.recordings import CueFollower
 from mindlark.virtual.person.subject import SimulatedPerson

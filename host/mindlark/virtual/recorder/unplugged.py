@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from pythonosc.osc_message import OscMessage
 
-from mindlark.core.recording import Recording
+from mindlark.core import Recording
 from mindlark.decoding.decision import Decision, abstain, decide
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model

@@ -1,1 +1,1 @@
-"""What each column means in one maker's table. muselsl.py is the shortest example."""
+"""What each column means in one maker's table. Start at muselsl.py."""

@@ -4,7 +4,7 @@ import difflib
 import warnings
 from typing import Any
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.core.extras import import_extra
 from mindlark.formats.signal_kinds import MICROVOLTS
 from mindlark.formats.tables.dialect import Column, Dialect, MarkerColumn, SignalColumn, TimeColumn

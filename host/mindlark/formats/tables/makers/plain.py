@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from mindlark.core import StreamKind
 from mindlark.core.channels import is_scalp_electrode, standard_name
-from mindlark.core.recording import StreamKind
 from mindlark.formats.signal_kinds import KIND_ORDER, channel_kinds, given_unit, microvolts_per_unit
 from mindlark.formats.tables.dialect import Column, Dialect, MarkerColumn, SignalColumn, TimeColumn
 

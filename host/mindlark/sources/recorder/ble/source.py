@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.sources.recorder.ble.transport import BleTransport
 from mindlark.sources.recorder.source import RecorderSource
 

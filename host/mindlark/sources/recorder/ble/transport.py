@@ -7,8 +7,7 @@ from concurrent.futures import Future, wait
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from mindlark.core.closing import on_failure
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError, on_failure
 from mindlark.core.extras import import_extra
 from mindlark.sources.recorder.ble.scan import find_device
 from mindlark.sources.transport import LinkLostError

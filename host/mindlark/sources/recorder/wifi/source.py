@@ -4,7 +4,7 @@ import re
 import time
 from collections.abc import Callable
 
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError
 from mindlark.sources.recorder.source import RecorderSource
 from mindlark.sources.recorder.wifi.key import read_key
 from mindlark.sources.recorder.wifi.transport import WifiTransport

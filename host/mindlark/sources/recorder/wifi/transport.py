@@ -7,8 +7,7 @@ import threading
 import time
 from contextlib import suppress
 
-from mindlark.core.closing import on_failure
-from mindlark.core.errors import MindlarkError
+from mindlark.core import MindlarkError, on_failure
 from mindlark.sources.transport import LinkLostError, turns_within
 from mindlark.wire import wifi
 

@@ -1,0 +1,12 @@
+from .arrays import Bools as Bools
+from .arrays import Floats as Floats
+from .arrays import Ints as Ints
+from .chunks import Chunk as Chunk
+from .closing import Closing as Closing
+from .closing import on_failure as on_failure
+from .errors import MindlarkError as MindlarkError
+from .recording import Marker as Marker
+from .recording import Recording as Recording
+from .recording import Stream as Stream
+from .recording import StreamInfo as StreamInfo
+from .recording import StreamKind as StreamKind
