@@ -59,7 +59,7 @@ priors: .venv/installed-virtual
 	for montage in recommended central ultracortex; do \
 	    $(BIN)/mindlark prior $(MINDLARK_DATA)/imagery/S*/S*R0[3478].edf \
 	        $(MINDLARK_DATA)/imagery/S*/S*R1[12].edf --events T1=left,T2=right \
-	        --channels $$montage -o host/mindlark/decoding/imagery/prior_files/$$montage.mlk || exit 1; \
+	        --channels $$montage -o host/mindlark/decoding/prior_files/$$montage.mlk || exit 1; \
 	done
 
 $(BIN)/python:

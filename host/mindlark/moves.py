@@ -15,7 +15,7 @@ MOVED = {
     "analysis.(statistics|stretches|wavelets)": r"analysis.methods.\1",
     "analysis.(measure_plots|signal_plots)": r"analysis.recording.\1",
     "analysis.(recording|study)_(.+)": r"analysis.\1.\2",
-    "app.(api|data_folder|encoding|event_socket|events|faults|guard|jobs)": r"app.server.\1",
+    "app.(api|data_folder|encoding|event_socket|events|faults|guard|jobs|server)": r"app.web.\1",
     "app.(cued_session|feed|live_.+|person_steering|source_.+|workbench)": r"app.bench.\1",
     "app.connect": "app.setup.connect",
     "app.signal_(.+)": r"app.setup.\1",
@@ -74,7 +74,6 @@ MOVED = {
 SPLIT = {
     "analysis.study": "analysis.study.api",
     "app.catch": "app.catch.feature",
-    "app.server": "app.server.serving",
     "app.viewing": "app.viewing.feature",
     "decoding.decoder": "live.loop",
     "formats.edf": "formats.edf.reader",

@@ -10,8 +10,8 @@ from contextlib import closing, contextmanager
 from playwright.sync_api import sync_playwright
 
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.data_folder import DataFolder
-from mindlark.app.server.serving import LOOPBACK, AppServer
+from mindlark.app.web.data_folder import DataFolder
+from mindlark.app.web.server import LOOPBACK, AppServer
 from mindlark.core.errors import MindlarkError
 from mindlark.sources.simulated import SimulatedSource
 

@@ -169,7 +169,7 @@ def test_a_page_forgets_the_session_of_an_app_that_was_started_again(browser, tm
             expect(page.get_by_role("button", name="Resume")).to_be_visible()
             listener = first.listener.dup()  # so that nothing else takes the port meanwhile
         with (
-            patch("mindlark.app.server.serving._listen", return_value=listener),
+            patch("mindlark.app.web.server._listen", return_value=listener),
             running_app(tmp_path) as second,
         ):
             second.bench.connect("sim")

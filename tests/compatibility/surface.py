@@ -11,8 +11,8 @@ import typer
 import mindlark
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.features import FEATURES
-from mindlark.app.server.data_folder import DataFolder
-from mindlark.app.server.event_socket import event_socket
+from mindlark.app.web.data_folder import DataFolder
+from mindlark.app.web.event_socket import event_socket
 from mindlark.cli.main import app
 from mindlark.training.options import TrainingOptions
 

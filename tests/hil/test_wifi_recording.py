@@ -120,7 +120,7 @@ def test_check_works_over_wifi(cli, key):
 
 
 def test_a_model_deployed_over_a_bad_network_decides_with_no_host(key):
-    model = Path(mindlark.__file__).parent / "decoding/imagery/prior_files/recommended.mlk"
+    model = Path(mindlark.__file__).parent / "decoding/prior_files/recommended.mlk"
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as receiver:
         receiver.bind(("127.0.0.1", 0))
         receiver.settimeout(30)

@@ -1,2 +1,2 @@
-"""The browser app: the routes of each group of pages, on top of server/ and bench/. The pages
+"""The browser app: the routes of each group of pages, on top of web/ and bench/. The pages
 themselves are in static/. Start at features.py."""

@@ -6,7 +6,7 @@ from typing import Any
 from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.api import Body, get, post
+from mindlark.app.web.api import Body, get, post
 from mindlark.core import Marker
 
 _LONGEST_MARKER_S = 3600.0

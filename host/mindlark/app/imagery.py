@@ -6,7 +6,7 @@ from starlette.routing import BaseRoute
 
 from mindlark.app.bench.cued_session import CuedSession, CuedTrial
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.api import Body, get, post
+from mindlark.app.web.api import Body, get, post
 from mindlark.tasks import imagery
 from mindlark.tasks.descriptions import IMAGERY
 

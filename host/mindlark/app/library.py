@@ -9,7 +9,7 @@ from typing import Any
 from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.api import Body, get
+from mindlark.app.web.api import Body, get
 from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.model_file import load_model
 from mindlark.formats import read_recording

@@ -8,8 +8,8 @@ from starlette.routing import BaseRoute
 
 from mindlark.app.bench.cued_session import CuedSession, CuedTrial
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.api import Body, get, post
 from mindlark.app.train import start_training
+from mindlark.app.web.api import Body, get, post
 from mindlark.core import MindlarkError
 from mindlark.tasks import states
 from mindlark.tasks.descriptions import STATES

@@ -9,8 +9,8 @@ from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.head import head_positions
-from mindlark.app.server.api import Body, get, post
-from mindlark.app.server.jobs import Progress
+from mindlark.app.web.api import Body, get, post
+from mindlark.app.web.jobs import Progress
 from mindlark.core import MindlarkError
 from mindlark.decoding.model_file import load_model, save_model
 from mindlark.formats import read_recording

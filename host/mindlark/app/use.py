@@ -5,8 +5,8 @@ from typing import Any
 from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.api import Body, get, post
-from mindlark.app.server.jobs import Progress
+from mindlark.app.web.api import Body, get, post
+from mindlark.app.web.jobs import Progress
 from mindlark.core import MindlarkError, on_failure
 from mindlark.decoding.imagery.priors import leave_out, prior_for_source
 from mindlark.decoding.imagery.recorder_form import board_model

@@ -43,8 +43,8 @@ def app(
     import webbrowser
 
     from mindlark.app.bench.workbench import Workbench
-    from mindlark.app.server.data_folder import DataFolder
-    from mindlark.app.server.serving import LOOPBACK, AppServer, network_address
+    from mindlark.app.web.data_folder import DataFolder
+    from mindlark.app.web.server import LOOPBACK, AppServer, network_address
     from mindlark.core.channels import parse_channels
 
     address, token = (_EVERY_INTERFACE, secrets.token_urlsafe(16)) if lan else (LOOPBACK, None)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from mindlark import read_recording, simulate_imagery, train
-from mindlark.app.server.events import Events
 from mindlark.app.setup.views import TraceFilter, spectrum
+from mindlark.app.web.events import Events
 from mindlark.core.recording import StreamInfo
 from mindlark.virtual.person.subject import SimulatedPerson
 

@@ -13,7 +13,7 @@ import numpy as np
 from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.api import Body, post
+from mindlark.app.web.api import Body, post
 from mindlark.core import Chunk, Marker, MindlarkError
 
 STALL_S = 1.5

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from mindlark.app.server.events import Events
-from mindlark.app.server.faults import explained
+from mindlark.app.web.events import Events
+from mindlark.app.web.faults import explained
 from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.sources.base import Source
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from mindlark.app.bench.feed import Feed
-from mindlark.app.server.events import Events
+from mindlark.app.web.events import Events
 from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.decoder import open_decoder

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from contextlib import AbstractContextManager
 
 from mindlark.app.bench.feed import Feed
-from mindlark.app.server.data_folder import DataFolder
-from mindlark.app.server.events import Events
+from mindlark.app.web.data_folder import DataFolder
+from mindlark.app.web.events import Events
 from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.live.late_start import LateStart
 from mindlark.live.recording_session import RecordingSession, RecordingSummary

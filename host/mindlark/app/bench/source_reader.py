@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from mindlark.app.server.faults import explained
+from mindlark.app.web.faults import explained
 from mindlark.core import Chunk, Marker
 from mindlark.sources.base import Source
 

@@ -12,9 +12,9 @@ from mindlark.app.bench.live_recording import LiveRecording
 from mindlark.app.bench.person_steering import PersonSteering
 from mindlark.app.bench.source_choice import describe_source, open_for_app
 from mindlark.app.bench.source_reader import SourceReader
-from mindlark.app.server.data_folder import DataFolder
-from mindlark.app.server.events import Events
-from mindlark.app.server.jobs import Jobs
+from mindlark.app.web.data_folder import DataFolder
+from mindlark.app.web.events import Events
+from mindlark.app.web.jobs import Jobs
 from mindlark.core import Chunk, Marker
 from mindlark.sources.base import Source
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.library import models_with_classes
-from mindlark.app.server.api import Body
-from mindlark.app.server.jobs import Progress
+from mindlark.app.web.api import Body
+from mindlark.app.web.jobs import Progress
 from mindlark.core import MindlarkError
 from mindlark.decoding.model_file import load_model, save_model
 from mindlark.tasks.descriptions import IMAGERY

@@ -14,8 +14,8 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.app.catch.adapt import adaptation_offer, start_adapting
 from mindlark.app.catch.play import TOPIC, CatchPlay
 from mindlark.app.library import models_with_classes
-from mindlark.app.server.api import Body, get, post
 from mindlark.app.use import PRIOR, named_model
+from mindlark.app.web.api import Body, get, post
 from mindlark.core import MindlarkError
 from mindlark.decoding.model import Model
 from mindlark.tasks.catch.chance import chance_of

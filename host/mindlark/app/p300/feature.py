@@ -9,8 +9,8 @@ from starlette.routing import BaseRoute
 from mindlark.app.bench.cued_session import CuedSession, CuedTrial
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.p300.play import LEAD_IN_S, CardsPlay
-from mindlark.app.server.api import Body, get, post
 from mindlark.app.train import start_training
+from mindlark.app.web.api import Body, get, post
 from mindlark.core import MindlarkError
 from mindlark.decoding.model_file import load_model
 from mindlark.outputs.osc import parse_address

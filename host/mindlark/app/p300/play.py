@@ -6,7 +6,7 @@ import time
 from itertools import islice, pairwise
 
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.api import Body
+from mindlark.app.web.api import Body
 from mindlark.core import Marker, on_failure
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model

@@ -3,8 +3,8 @@
 from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.api import Body, post
 from mindlark.app.setup.monitor import SignalMonitor
+from mindlark.app.web.api import Body, post
 from mindlark.core import MindlarkError
 from mindlark.live.check import check_signal
 from mindlark.sources.recorder.source import RecorderSource

@@ -8,7 +8,7 @@ from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.head import head_positions
-from mindlark.app.server.api import Body, get, post
+from mindlark.app.web.api import Body, get, post
 from mindlark.core import MindlarkError
 from mindlark.core.channels import MONTAGES, parse_channels
 from mindlark.sources.headsets.lsl_discovery import list_streams, offers

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.events import Events
-from mindlark.app.server.faults import explained
 from mindlark.app.setup.views import TraceFilter, spectrum
+from mindlark.app.web.events import Events
+from mindlark.app.web.faults import explained
 from mindlark.core import Chunk, Floats, Marker, MindlarkError
 from mindlark.dsp.quality import judge_channels, overall_advice
 from mindlark.sources.base import Source

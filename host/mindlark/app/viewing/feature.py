@@ -11,8 +11,8 @@ from starlette.routing import BaseRoute
 
 from mindlark.app.bench.cued_session import CuedSession, CuedTrial
 from mindlark.app.bench.workbench import Workbench
-from mindlark.app.server.api import Body, get, post
 from mindlark.app.viewing.folder import PictureFolder
+from mindlark.app.web.api import Body, get, post
 from mindlark.core import Marker
 from mindlark.tasks import viewing
 

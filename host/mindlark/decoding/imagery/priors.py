@@ -21,7 +21,7 @@ from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.model_file import load_model
 from mindlark.dsp import spd
 
-_SHIPPED = Path(__file__).with_name("prior_files")
+_SHIPPED = Path(__file__).parents[1] / "prior_files"
 # The spread of log eigenvalues between two means of 8 channels. For the shipped priors' people,
 # half a minute of a run lies within 0.24 of that run, and never within 0.34 of another's.
 _SAME_PERSON_DISTANCE = 0.3

@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from mindlark.app.server.events import Events
-from mindlark.app.server.faults import explained
+from mindlark.app.web.events import Events
+from mindlark.app.web.faults import explained
 from mindlark.core import MindlarkError
 
 

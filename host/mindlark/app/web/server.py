@@ -14,8 +14,8 @@ from starlette.staticfiles import StaticFiles
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.features import FEATURES
-from mindlark.app.server.event_socket import event_socket
-from mindlark.app.server.guard import Guard
+from mindlark.app.web.event_socket import event_socket
+from mindlark.app.web.guard import Guard
 from mindlark.core import MindlarkError
 
 LOOPBACK = "127.0.0.1"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from mindlark.app.server.encoding import to_json
+from mindlark.app.web.encoding import to_json
 
 _MOST_PASSING = 256
 

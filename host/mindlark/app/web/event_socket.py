@@ -6,7 +6,7 @@ from contextlib import suppress
 from starlette.routing import WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from mindlark.app.server.events import Events
+from mindlark.app.web.events import Events
 
 
 def event_socket(events: Events) -> WebSocketRoute:

@@ -10,7 +10,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from mindlark.app.server.encoding import to_json
+from mindlark.app.web.encoding import to_json
 from mindlark.core import MindlarkError
 
 _LARGEST_BODY_BYTES = 1 << 20

@@ -1,1 +1,0 @@
-"""HTTP, the WebSocket, background jobs and who may connect. Start at serving.py."""

@@ -1,0 +1,1 @@
+"""HTTP, the WebSocket, background jobs and who may connect. Start at server.py."""
