@@ -1,4 +1,4 @@
-// Decoding on the board, with the stored model or else the built-in one; see docs/using/standalone.md.
+// Decoding on the board, with the stored or else the built-in model; see docs/using/standalone.md.
 #ifndef STANDALONE_H
 #define STANDALONE_H
 
