@@ -82,8 +82,6 @@ class Stream:
         return self.read(0, len(self))
 
     def read(self, start: int, stop: int) -> Floats:
-        if "samples" in vars(self) and not isinstance(self.store, np.ndarray):
-            return self.samples[start:stop].copy()  # quicker than decoding the file again
         return np.asarray(self.store[start:stop], dtype=np.float64)
 
     def time_s(self, index: float) -> float:

@@ -129,8 +129,16 @@ def _check_window_fits(blank: Model, method: str, folds: Sequence[Fold]) -> None
             )
 
 
+def _with_eeg_loaded(recording: Recording) -> Recording:
+    """Choosing the channels loads it anyway, and each later pass would decode the file again."""
+    eeg = recording.eeg
+    streams = [replace(eeg, store=eeg.samples) if own is eeg else own for own in recording.streams]
+    return replace(recording, streams=tuple(streams))
+
+
 class ImageryTask(TrialTask):
     def __init__(self, recordings: Sequence[Recording], options: TrainingOptions) -> None:
+        recordings = list(map(_with_eeg_loaded, recordings))
         super().__init__(*blank_model(recordings, options), trial_end_s=EPOCH_S[1])
         self._pipeline = _open_pipeline(self.blank, recordings, options)
         for fold in self.folds:
