@@ -4,7 +4,6 @@ import importlib
 import re
 import sys
 from collections.abc import Sequence
-from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
@@ -97,13 +96,6 @@ def new_path(name: str) -> str | None:
     return None
 
 
-class _MovedLoader(Loader):
-    """Gives the new module itself, so that classes and settings are shared by both names."""
-
-    def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = importlib.import_module(str(new_path(module.__name__)))
-
-
 class _SplitModule(ModuleType):
     def __getattr__(self, name: str) -> Any:
         folder = vars(self).get("__path__", ())
@@ -128,8 +120,15 @@ class MovesFinder:
         if not name.startswith(_PREFIX):
             return None
         if new_path(name):
-            return ModuleSpec(name, _MovedLoader())
+            return ModuleSpec(name, self)  # type: ignore[arg-type]  # importlib.abc loads slowly
         if name.removeprefix(_PREFIX) in SPLIT and (spec := PathFinder.find_spec(name, path)):
             spec.loader = _SplitLoader(name, str(spec.origin))
             return spec
         return None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        """Gives the new module itself, so that classes and settings are shared by both names."""
+        sys.modules[module.__name__] = importlib.import_module(str(new_path(module.__name__)))
