@@ -39,14 +39,13 @@ def info(
 def _print_model(model: dict[str, Any]) -> None:
     from mindlark.tasks.descriptions import describe_task
 
-    task = describe_task(model["task"])
-    parts = (task.name, model["pipeline"], model["settings"].get("classifier"))
+    parts = (model["task"], model["pipeline"], model["settings"].get("classifier"))
     say(f"Model     {', '.join(str(part) for part in parts if part)}")
     say(f"Classes   {', '.join(model['classes'])}")
     say(f"Channels  {', '.join(model['channels'])}")
     say(f"Signal    {model['rate_hz']:g} Hz, windows of {model['window_s']:g} s")
     score = model["score"] or {}
-    if task.metric == "auc" and isinstance(score.get("auc"), float):
+    if describe_task(model["task"]).metric == "auc" and isinstance(score.get("auc"), float):
         say(f"Score     ROC AUC {score['auc']:.2f} over {score.get('trials')} held-out flashes")
     elif isinstance(score.get("accuracy"), float):
         say(f"Score     {score['accuracy']:.0%} of {score.get('trials')} held-out trials")

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from mindlark.core import Chunk, Marker
     from mindlark.decoding.model import Model
     from mindlark.sources.base import Source
-    from mindlark.tasks.descriptions import Task
 
 _SWAPPED_LEDS = (
     "This model's second class is left, and the second class lights the right LED. "
@@ -87,8 +86,8 @@ def run(
                 warn_all(["--channels does nothing to a file; --channel-names renames its own."])
         if output is not None and [name.casefold() for name in loaded.classes] == ["right", "left"]:
             warn_all([_SWAPPED_LEDS])
-        task = describe_task(loaded.task)
-        loaded = _with_window(loaded, task, window)
+        per_stimulus = describe_task(loaded.task).per_stimulus
+        loaded = _with_window(loaded, per_stimulus, window)
         if board:
             loaded = board_model(loaded)
         decoder = open_decoder(loaded, opened.streams, opened.name)
@@ -104,13 +103,13 @@ def run(
             else:
                 say(decision_text(decision).plain)
         if not decided:
-            raise _no_decision(loaded, task, opened.name)
+            raise _no_decision(loaded, per_stimulus, opened.name)
 
 
-def _with_window(model: "Model", task: "Task", window_s: float | None) -> "Model":
+def _with_window(model: "Model", per_stimulus: bool, window_s: float | None) -> "Model":
     if window_s is None or window_s == model.window_s:
         return model
-    if task.per_stimulus:
+    if per_stimulus:
         raise MindlarkError(
             f"This P300 model works only on epochs of {model.window_s:g} s.",
             "Leave --window out, or train again with it.",
@@ -118,8 +117,8 @@ def _with_window(model: "Model", task: "Task", window_s: float | None) -> "Model
     return replace(model, window_s=window_s)
 
 
-def _no_decision(model: "Model", task: "Task", where: str) -> MindlarkError:
-    if task.per_stimulus:
+def _no_decision(model: "Model", per_stimulus: bool, where: str) -> MindlarkError:
+    if per_stimulus:
         return MindlarkError(
             f"{where} gave no stimulus marker with {model.window_s:g} s of signal after it.",
             f"This model answers the markers {', '.join(model.settings['stimuli'])} and any "

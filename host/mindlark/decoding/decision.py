@@ -48,7 +48,7 @@ def abstain(time_s: float, classes: Sequence[str], reason: str) -> Decision:
 
 @dataclass(eq=False)
 class SlidingDecoder:
-    """Decides on each trailing window that a chunk completes. It has `end_s` and `fault`."""
+    """Decides on each window that a chunk completes. Windows have `end_s` and `fault`."""
 
     classes: Sequence[str]
     windows: Callable[[Chunk], Iterable[Any]]

@@ -12,7 +12,7 @@ _FIR_STOP_ATTENUATION_DB = 45.0
 def butterworth_bank(bands_hz: Sequence[tuple[float, float]], order: int, rate_hz: float) -> Floats:
     """Band-passes as second-order sections in SciPy's layout, shaped (n_bands, order, 6).
 
-    Designed here because importing scipy.signal would nearly double the time that `train` takes.
+    Designed here because importing scipy.signal would add half a second to `train`.
     """
     return np.array([_butterworth(band, order, rate_hz) for band in bands_hz])
 

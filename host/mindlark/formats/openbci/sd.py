@@ -9,7 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from mindlark.core import MindlarkError, Recording
-from mindlark.formats.openbci import signals as openbci
+from mindlark.formats.openbci.signals import (
+    CYTON_RATE_HZ,
+    CYTON_STEP_UV,
+    eeg_signals,
+    motion_signals,
+)
 from mindlark.formats.openbci.timing import counter_gaps
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.tables.streams import build_streams
@@ -44,7 +49,7 @@ def read_cyton_sd(path: Path, options: ReadOptions) -> Recording:
             log = _read_log(file, notes)
     except TableError as error:
         raise MindlarkError(f"{path}, {error}", error.remedy) from error
-    rate_hz = options.rate_hz or openbci.CYTON_RATE_HZ
+    rate_hz = options.rate_hz or CYTON_RATE_HZ
     notes.append(
         f"An SD-card log states no gain or rate: it was read at gain 24 and {rate_hz:g} Hz."
         + ("" if options.rate_hz else " For another rate, give --rate.")
@@ -53,9 +58,7 @@ def read_cyton_sd(path: Path, options: ReadOptions) -> Recording:
     triples = rows[:, 1:-6].reshape(len(rows), log.n_channels, 3)
     counts = triples[..., 0].view(np.int8) * 65536.0 + triples[..., 1] * 256.0 + triples[..., 2]
     motion_g = rows[:, -6:].copy().view(">i2") * _G_PER_COUNT
-    signals = openbci.eeg_signals(list(counts.T * openbci.CYTON_STEP_UV)) + openbci.motion_signals(
-        list(motion_g.T)
-    )
+    signals = eeg_signals(list(counts.T * CYTON_STEP_UV)) + motion_signals(list(motion_g.T))
 
     gaps = counter_gaps(rows[:, 0].astype(np.float64), None, rate_hz)
     if gaps is None:

@@ -10,7 +10,6 @@ import numpy as np
 from mindlark.core import Floats, Ints
 from mindlark.formats.errors import DamagedFileError
 from mindlark.formats.stores import read_exactly
-from mindlark.formats.xdf import timing
 from mindlark.formats.xdf.chunks import (
     Tag,
     numeric_samples,
@@ -23,6 +22,12 @@ from mindlark.formats.xdf.header import (
     StreamHeader,
     parse_file_header,
     parse_stream_header,
+)
+from mindlark.formats.xdf.timing import (
+    LATEST_S,
+    clock_offsets_s,
+    hole_threshold_s,
+    summarise_stamps,
 )
 
 _BATCH_CHUNKS = 128
@@ -66,7 +71,7 @@ class StreamIndex:
         if len(content) != 20:
             raise DamagedFileError("a clock offset is malformed")
         time_s, value_s = struct.unpack_from("<dd", content, 4)
-        if abs(time_s) < timing.LATEST_S and abs(value_s) < timing.LATEST_S:
+        if abs(time_s) < LATEST_S and abs(value_s) < LATEST_S:
             self._measured.extend((offset, time_s, value_s))
 
     def cells(self) -> Floats:
@@ -78,9 +83,7 @@ class StreamIndex:
         """The times of these rows, moved to the recording computer's clock."""
         chunks = np.searchsorted(self._edges, rows, side="right") - 1
         offsets = np.asarray(self._offsets).take(chunks, mode="clip")
-        return times_s + timing.clock_offsets_s(
-            times_s, offsets, np.reshape(self._measured, (-1, 3))
-        )
+        return times_s + clock_offsets_s(times_s, offsets, np.reshape(self._measured, (-1, 3)))
 
     def event_times_s(self) -> Floats:
         """Every sample's time. One with no stamp follows the one before it."""
@@ -109,15 +112,13 @@ class StreamIndex:
             return
         rows, stamps_s = (np.concatenate(column) for column in zip(*self._batch, strict=True))
         self._batch.clear()
-        is_valid = np.abs(stamps_s) < timing.LATEST_S
+        is_valid = np.abs(stamps_s) < LATEST_S
         if is_valid.any():
             rate_hz = self.header.rate_hz or 1.0
             # Events each keep their own stamp.
-            limit_s = (
-                timing.hole_threshold_s(rate_hz, self.header.is_ours) if self.is_sampled else -1.0
-            )
+            limit_s = hole_threshold_s(rate_hz, self.header.is_ours) if self.is_sampled else -1.0
             self._cells.append(
-                timing.summarise_stamps(rows[is_valid], stamps_s[is_valid], rate_hz, limit_s)
+                summarise_stamps(rows[is_valid], stamps_s[is_valid], rate_hz, limit_s)
             )
 
 

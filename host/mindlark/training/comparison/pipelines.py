@@ -25,7 +25,7 @@ def pipelines_plan(task: str, recordings: Sequence[Recording], options: Training
         replace(item, streams=(replace(item.eeg, store=item.eeg.samples),)) for item in recordings
     ]
     first: TrialTask = training(loaded, next(iter(variants.values())))
-    folds, per_unit = first.folds, first.trials_per_unit
+    folds, per_unit, counted = first.folds, first.trials_per_unit, described.scored_on
     labels = np.array([trial.label for fold in folds for trial in fold.test.trials])
     rows = np.arange(len(labels))
     pieces = [Piece(Entry(name, ("eeg",)), rows, (task, own)) for name, own in variants.items()]
@@ -40,7 +40,7 @@ def pipelines_plan(task: str, recordings: Sequence[Recording], options: Training
         folds=np.repeat(np.arange(len(folds)), [len(fold.test.trials) for fold in folds]),
         fold_names=[fold.name for fold in folds],
         units=rows // per_unit,
-        unit=f"stretches of {per_unit} " * (per_unit > 1) + described.scored_on,
+        unit=f"stretches of {per_unit} {counted}" if per_unit > 1 else counted,
         entries=[piece.entry for piece in pieces],
         work=_class_scores,
         shared=(loaded,),

@@ -8,8 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from mindlark.core import MindlarkError, Recording
-from mindlark.decoding.imagery import priors
 from mindlark.decoding.imagery.classifiers import BoardFeatures
+from mindlark.decoding.imagery.priors import (
+    SeveralKnownPeopleError,
+    load_prior,
+    montage_holding,
+    narrow,
+)
 from mindlark.decoding.imagery.recorder_form import reduce_tangent
 from mindlark.decoding.model import Model
 from mindlark.dsp import spd
@@ -40,10 +45,8 @@ class RiemannPipeline:
         self._prior_name = self._choose_prior(prior)
         if self._prior_name is not None:
             try:
-                self._adopt(
-                    priors.narrow(priors.load_prior(self._prior_name, recordings), blank.channels)
-                )
-            except priors.SeveralKnownPeopleError as error:
+                self._adopt(narrow(load_prior(self._prior_name, recordings), blank.channels))
+            except SeveralKnownPeopleError as error:
                 if prior != "auto":
                     raise
                 self._prior_name = None
@@ -82,7 +85,7 @@ class RiemannPipeline:
     def _choose_prior(self, prior: str | Path) -> str | None:
         if prior != "auto":
             return None if prior == "none" else str(prior)
-        montage = priors.montage_holding(self._blank.channels)
+        montage = montage_holding(self._blank.channels)
         if montage is None:
             self.notes.append("No prior covers these channels, so training starts from nothing.")
         elif _class_order(self._blank.classes, ("left", "right")) is None:

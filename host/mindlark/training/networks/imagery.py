@@ -13,7 +13,12 @@ from mindlark.tasks.descriptions import IMAGERY
 from mindlark.tasks.imagery import EPOCH_S
 from mindlark.training.base import TrainingTask
 from mindlark.training.folds import make_folds
-from mindlark.training.imagery import task as imagery
+from mindlark.training.imagery.task import (
+    ADVICE,
+    DEFAULT_WINDOW_S,
+    MIN_TRIALS_PER_CLASS,
+    trial_outcomes,
+)
 from mindlark.training.imagery.windows import training_hops
 from mindlark.training.networks.inputs import Inputs, window_inputs
 from mindlark.training.networks.trainer import NetworkTrainer, refuse_flags
@@ -34,7 +39,7 @@ class ImageryNetworkTask(TrainingTask):
         self._trainer = trainer
         self._by = choose(options.folds or "run", ("run", "person"), "kind of imagery fold")
         classes, runs = label_runs(recordings, options.events)
-        window_s = imagery.DEFAULT_WINDOW_S if options.window_s is None else options.window_s
+        window_s = DEFAULT_WINDOW_S if options.window_s is None else options.window_s
         self._blank, self._notes = trainer.blank(IMAGERY.name, classes, window_s, options.channels)
         order = [self._blank.classes.index(name) for name in classes]
         self._runs = [
@@ -43,9 +48,7 @@ class ImageryNetworkTask(TrainingTask):
         ]
         self._labels = [trial.label for run in self._runs for trial in run.trials]
         if trainer.base is None:
-            require_trials(
-                classes, self._labels, imagery.MIN_TRIALS_PER_CLASS, "to train and score"
-            )
+            require_trials(classes, self._labels, MIN_TRIALS_PER_CLASS, "to train and score")
         self._examples = cache(self._cut)
 
     def fit(self) -> Model:
@@ -56,7 +59,7 @@ class ImageryNetworkTask(TrainingTask):
         classes = self._blank.classes
         method, folds = self._folds()
         try:
-            require_trials(classes, self._labels, imagery.MIN_TRIALS_PER_CLASS, "to score")
+            require_trials(classes, self._labels, MIN_TRIALS_PER_CLASS, "to score")
             for name, train, _ in folds:
                 self._pool(train, f"to train on with {name} held out")
         except MindlarkError as error:
@@ -65,12 +68,10 @@ class ImageryNetworkTask(TrainingTask):
         for name, train, test in folds:
             network = self._trainer.fit(self._blank, *self._pool(train, "to train on"))
             model = network.store(self._blank)
-            outcomes += [
-                outcome for run in test for outcome in imagery.trial_outcomes(model, run, name)
-            ]
+            outcomes += [outcome for run in test for outcome in trial_outcomes(model, run, name)]
         answered = [outcome.label for outcome in outcomes if outcome.probabilities is not None]
         require_trials(classes, answered, 2, "with a clean signal to score")
-        return score_outcomes(outcomes, classes, method, imagery.ADVICE, self._notes)
+        return score_outcomes(outcomes, classes, method, ADVICE, self._notes)
 
     def _folds(self) -> tuple[str, list[_Fold]]:
         if self._by == "run":

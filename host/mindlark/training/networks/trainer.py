@@ -11,7 +11,14 @@ from mindlark.decoding.model_file import load_model
 from mindlark.tasks.descriptions import TASKS, load
 from mindlark.training.base import TrainingTask
 from mindlark.training.channel_choice import choose_channels
-from mindlark.training.networks import fit as networks
+from mindlark.training.networks.fit import (
+    NETWORKS,
+    FittedNetwork,
+    NetworkShape,
+    adapt_network,
+    fit_network,
+    require_network_extra,
+)
 from mindlark.training.networks.inputs import Inputs, network_blank
 from mindlark.training.options import TrainingOptions, choose
 from mindlark.training.score import CannotScoreError
@@ -22,7 +29,7 @@ class NetworkTrainer:
         self._recordings, self._options = recordings, options
         self.base = None if options.base is None else _load_base(options)
         pipeline = self.base.pipeline if self.base else options.pipeline or ""
-        pipeline = choose(pipeline, networks.NETWORKS, "network")
+        pipeline = choose(pipeline, NETWORKS, "network")
         unused = {
             "--classifier": options.classifier is not None,
             "--prior": options.prior not in ("auto", "none"),
@@ -33,10 +40,8 @@ class NetworkTrainer:
         }
         refuse_flags(unused, f"The {pipeline} pipeline")
         sizes = {"blocks": options.blocks, "dense": options.dense}
-        self._shape = networks.NetworkShape(
-            pipeline, **{k: v for k, v in sizes.items() if v is not None}
-        )
-        networks.require_network_extra()
+        self._shape = NetworkShape(pipeline, **{k: v for k, v in sizes.items() if v is not None})
+        require_network_extra()
 
     def blank(
         self, task: str, classes: Sequence[str], window_s: float, asked: Sequence[str] | str | None
@@ -62,12 +67,10 @@ class NetworkTrainer:
         settings = {key: value for key, value in self.base.settings.items() if key != "unscored"}
         return replace(self.base, settings=settings, score=None), []
 
-    def fit(self, blank: Model, inputs: Inputs, labels: Ints) -> networks.FittedNetwork:
+    def fit(self, blank: Model, inputs: Inputs, labels: Ints) -> FittedNetwork:
         if self.base is not None:
-            return networks.adapt_network(self.base, inputs, labels, self._options.seed)
-        return networks.fit_network(
-            self._shape, inputs, labels, len(blank.classes), self._options.seed
-        )
+            return adapt_network(self.base, inputs, labels, self._options.seed)
+        return fit_network(self._shape, inputs, labels, len(blank.classes), self._options.seed)
 
     def final_model(self, blank: Model, inputs: Inputs, labels: Ints) -> Model:
         """The fitted model, which remembers every recording that it or its base has met."""
@@ -129,7 +132,7 @@ def network_task(
     task: str, recordings: Sequence[Recording], options: TrainingOptions
 ) -> TrainingTask | None:
     """None if the options ask for no network."""
-    if options.base is None and (options.pipeline or "").strip().lower() not in networks.NETWORKS:
+    if options.base is None and (options.pipeline or "").strip().lower() not in NETWORKS:
         sizes = {"--blocks": options.blocks is not None, "--dense": options.dense is not None}
         refuse_flags(sizes, "A pipeline other than cnn")
         return None
