@@ -58,7 +58,7 @@ bench: .venv/installed-dev .venv/installed-bench system-packages
 priors: .venv/installed-virtual
 	for montage in recommended central ultracortex; do \
 	    $(BIN)/mindlark prior $(MINDLARK_DATA)/imagery/S*/S*R0[3478].edf \
-	        $(MINDLARK_DATA)/imagery/S*/S*R1[12].edf --events T1=left,T2=right \
+	        $(MINDLARK_DATA)/imagery/S*/S*R1[12].edf --events T1=left,T2=right --rest T0 \
 	        --channels $$montage -o host/mindlark/decoding/prior_files/$$montage.mlk || exit 1; \
 	done
 

@@ -11,6 +11,14 @@ _STATUS = const(2)
 _DECISION = const(5)
 
 
+def _level(decision: bytes) -> float:
+    """A switch's command if the model has one, and otherwise its probability."""
+    flags = decision[7]
+    if flags & 3:  # it abstained, or has a switch
+        return 0.0 if flags & 4 else 1.0 if flags & 8 else 0.5
+    return (decision[5] | decision[6] << 8) / 65535
+
+
 def serve(port: object, uart: object, session: object, frames: object, receiver: object) -> None:
     session.batches.take_free_heap()
     data = None
@@ -32,7 +40,6 @@ def serve(port: object, uart: object, session: object, frames: object, receiver:
                 if frame[0] == _STATUS:
                     session.stop_unwatched_stream()
                 elif frame[0] == _DECISION and receiver and len(frame) >= 12:
-                    probability = 0.5 if frame[7] & 1 else (frame[5] | frame[6] << 8) / 65535
-                    port.send(b"/data\0\0\0,f\0\0" + struct.pack(">f", probability), receiver)
+                    port.send(b"/data\0\0\0,f\0\0" + struct.pack(">f", _level(frame)), receiver)
         except MemoryError:
             gc.collect()

@@ -2,11 +2,16 @@
 #include <math.h>
 #include <string.h>
 
+#include "decoder_multiply.h"
 #include "decoder_stages.h"
 
 enum { BRIDGED_SAMPLES = 6 }; // a hop may lose this many
 
-static const DecoderDecision ABSTENTION = {32768u, true};
+static void abstain(Decoder *decoder) {
+    decoder->decision.probability = 32768u;
+    decoder->decision.abstained = true;
+    decoder_command(decoder, NULL);
+}
 
 static void start_hop(Decoder *decoder) {
     decoder->hop_samples = decoder->hop_lost = 0;
@@ -19,7 +24,8 @@ static void start_hop(Decoder *decoder) {
 
 void decoder_init(Decoder *decoder, const DecoderParams *params, DecoderClassifier classifier) {
     memset(decoder, 0, sizeof *decoder);
-    decoder->decision = ABSTENTION;
+    decoder->decision.command = DECODER_NO_COMMAND;
+    abstain(decoder);
     decoder->params = params;
     decoder->classifier = classifier;
     decoder->hops_to_fill = params->window_hops;
@@ -54,19 +60,25 @@ static float classify(const Decoder *decoder, const float *features) {
     return decoder_logistic(score);
 }
 
-static DecoderDecision decide(Decoder *decoder) {
+// Apart, so that its features have left the stack when the switch runs.
+DECODER_APART float probability_and_scores(Decoder *decoder, int32_t *scores) {
     float features[DECODER_MAX_FEATURES];
-    decoder_features(decoder, features);
-    float probability = classify(decoder, features);
+    decoder_features(decoder, features, scores);
+    return classify(decoder, features);
+}
+
+static void decide(Decoder *decoder) {
+    int32_t scores[2] = {0, 0};
+    float probability = probability_and_scores(decoder, scores);
     if (!(probability >= 0.0f)) { // or not a number
-        return ABSTENTION;
+        abstain(decoder);
+        return;
     }
-    DecoderDecision decision = {UINT16_MAX, false};
-    if (probability < 1.0f) {
-        // Rounded so that exactly one half falls to the first class.
-        decision.probability = (uint16_t)(probability * 65535.0f + 0.49f);
-    }
-    return decision;
+    // Rounded so that exactly one half falls to the first class.
+    decoder->decision.probability =
+        probability < 1.0f ? (uint16_t)(probability * 65535.0f + 0.49f) : UINT16_MAX;
+    decoder->decision.abstained = false;
+    decoder_command(decoder, scores);
 }
 
 static bool finish_hop(Decoder *decoder) {
@@ -80,7 +92,11 @@ static bool finish_hop(Decoder *decoder) {
     if (decoder->hops_to_fill != 0 && --decoder->hops_to_fill != 0) {
         return false;
     }
-    decoder->decision = decoder->hops_to_abstain != 0 ? ABSTENTION : decide(decoder);
+    if (decoder->hops_to_abstain != 0) {
+        abstain(decoder);
+    } else {
+        decide(decoder);
+    }
     return true;
 }
 
@@ -104,7 +120,7 @@ static bool jump(Decoder *decoder, uint32_t lost) {
     }
     decoder->hops_to_abstain = decoder->params->window_hops;
     decoder->hops_to_fill -= hops < decoder->hops_to_fill ? (uint8_t)hops : decoder->hops_to_fill;
-    decoder->decision = ABSTENTION;
+    abstain(decoder);
     return decoder->hops_to_fill == 0;
 }
 

@@ -10,7 +10,7 @@ extern "C" {
 #endif
 
 enum {
-    DECODER_VERSION = 1,
+    DECODER_VERSION = 2, // stored, it is followed by a switch; version 1 is not
     DECODER_RATE_HZ = 250,
     DECODER_CHANNELS = 8,
     DECODER_HOP_SAMPLES = 25,
@@ -21,6 +21,7 @@ enum {
     DECODER_MAX_HOPS = 60,
     DECODER_MAX_ENERGIES = 720, // features times hops
     DECODER_MAX_DRIFT_LAG = 3,
+    DECODER_NO_COMMAND = -1,
 };
 
 // gain * (1 - z^-2) / (1 + a1 z^-1 + a2 z^-2). A gain of 64 stands for 1, as does an a of 16384.
@@ -48,9 +49,19 @@ typedef struct {
     float intercept;
 } DecoderParams;
 
+// Stored in the same way. Its scores, effort and side, weigh the levels of the newest hops.
+typedef struct {
+    uint8_t window_hops, dwell_windows, turn_windows, reserved;
+    float on, off; // the intents at which a command starts and ends
+    float scales[2];
+    int8_t weights[2][DECODER_MAX_FEATURES];
+} DecoderSwitchParams;
+
 typedef struct {
     uint16_t probability; // of the second class; 65535 is 1
     bool abstained;
+    int8_t command;   // 0 or 1 for a class, or DECODER_NO_COMMAND
+    float intents[2]; // how strongly each class is asked for, from 0 to 1
 } DecoderDecision;
 
 // Gives the probability of the second class, from 0 to 1.
@@ -73,6 +84,14 @@ typedef struct {
     uint8_t waiting_count, next_slot, weight, windows_to_step;
 } DecoderDrift;
 
+typedef struct {
+    const DecoderSwitchParams *params;
+    float effort_baseline, side_baseline;
+    uint16_t windows;
+    uint8_t far_windows, held, wait;
+    int8_t last, leader;
+} DecoderSwitch;
+
 // Only `decision` is for the caller.
 typedef struct {
     DecoderDecision decision;
@@ -84,6 +103,7 @@ typedef struct {
     DecoderFilter filters[DECODER_MAX_FEATURES];
     int32_t delays[2 * DECODER_MAX_BIQUADS];
     DecoderDrift drift;
+    DecoderSwitch switching;
     uint16_t energies[DECODER_MAX_ENERGIES]; // a ring of hops for each feature
 } Decoder;
 
@@ -92,6 +112,10 @@ bool decoder_validate(const DecoderParams *params);
 // `params` must be valid, in RAM, and outlive the decoder. With a NULL classifier, the linear
 // weights in `params` decide.
 void decoder_init(Decoder *decoder, const DecoderParams *params, DecoderClassifier classifier);
+// The same check for a switch, beside the valid `params` that it goes with.
+bool decoder_validate_switch(const DecoderSwitchParams *switch_params, const DecoderParams *params);
+// After `decoder_init`, with the same needs. Without it, a probability past 0.6 is a command.
+void decoder_use_switch(Decoder *decoder, const DecoderSwitchParams *switch_params);
 // Takes one conversion, as signed 24-bit counts. True if `decoder->decision` is new.
 bool decoder_push(Decoder *decoder, const int32_t counts[DECODER_CHANNELS]);
 // Stands for conversions that were lost, in at most a hop's work. True if the decision is new.
@@ -101,6 +125,7 @@ float decoder_logistic(float score);
 
 // Defined by an exported model.c. The firmware has them if DECODER_BUILT_IN is defined.
 void decoder_built_in_params(DecoderParams *params);
+bool decoder_built_in_switch(DecoderSwitchParams *params); // false if the model has none
 float decoder_built_in_classifier(const float *features);
 
 #ifdef __cplusplus

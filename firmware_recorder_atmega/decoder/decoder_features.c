@@ -1,10 +1,13 @@
 // The work of every hop: from energies to log-variances that have lost their slow drift.
+#include <stddef.h>
+
 #include "decoder_multiply.h"
 #include "decoder_stages.h"
 
 // A hop's energy is kept in 16 bits: a 6-bit power of two over a 10-bit mantissa.
 enum { MANTISSA_BITS = 10, MANTISSA_MAX = 1023 };
-enum { LEVELS_PER_OCTAVE = 1024, TAPER_OCTAVES = 20 };
+enum { LEVELS_PER_OCTAVE = 1024, TAPER_OCTAVES = 18 };
+enum { RECENT_OCTAVES = 11 }; // leaves a recent level near the window's, so that one floor serves
 #define NATS_PER_LEVEL (0.69314718f / LEVELS_PER_OCTAVE)
 
 static uint16_t pack_energy(uint32_t energy, uint8_t exponent) {
@@ -35,9 +38,12 @@ void decoder_store_hop(Decoder *decoder) {
     }
 }
 
-// 1024 * log2(value), to the nearest whole number or its neighbour. `value` is not 0.
-static int32_t log2_level(uint32_t value) {
-    uint8_t octave = 31;
+// 1024 * (log2(value) + octaves), to the nearest whole number or its neighbour. `value` is not 0.
+static int32_t log2_level(uint32_t value, int8_t octaves) {
+    int8_t octave = (int8_t)(31 + octaves);
+    for (; value >> 24 == 0; value <<= 8) {
+        octave -= 8;
+    }
     for (; value < UINT32_C(0x80000000); value <<= 1) {
         octave--;
     }
@@ -46,40 +52,70 @@ static int32_t log2_level(uint32_t value) {
     int32_t bend = 28711 - 2 * multiply_high(15506 - 2 * multiply_high(5263, x), x);
     int32_t arch = 2 * multiply_high(32768 - x, x);
     int32_t fraction = x + multiply_high(bend, (int16_t)arch);
-    return (int32_t)octave * LEVELS_PER_OCTAVE + ((fraction + 16) >> 5);
+    return multiply_add((uint16_t)(fraction + 16) >> 5, octave, LEVELS_PER_OCTAVE);
 }
 
-DECODER_APART uint16_t window_level(const DecoderParams *params, const uint16_t *ring,
-                                    uint8_t oldest) {
-    const uint16_t *end = ring + params->window_hops;
-    uint16_t largest = 0;
-    for (const uint16_t *hop = ring; hop != end; hop++) {
-        if (*hop > largest) {
-            largest = *hop;
+// Hops, added newest first. In units of 2^exponent / 64, which grow when a larger hop turns up.
+typedef struct {
+    const uint16_t *ring, *hop;
+    uint32_t plain;
+    uint32_t ramp; // each hop times the number of older ones: a taper then needs no product a hop
+    uint8_t exponent;
+} Sums;
+
+DECODER_APART void add_hops(Sums *sums, uint8_t count, uint8_t ring_hops) {
+    const uint16_t *ring = sums->ring, *hop = sums->hop;
+    uint32_t plain = sums->plain, ramp = sums->ramp;
+    uint8_t exponent = sums->exponent;
+    for (; count != 0; count--) {
+        if (hop == ring) {
+            hop += ring_hops;
         }
-    }
-    uint8_t exponent = exponent_of(largest);
-    int32_t sum = 1;
-    uint16_t weight = (uint16_t)params->taper_oldest, step = (uint16_t)params->taper_step;
-    const uint16_t *hop = ring + oldest;
-    for (uint8_t left = params->window_hops; left != 0; left--) {
-        uint8_t shift = exponent - exponent_of(*hop);
+        uint16_t packed = *--hop;
+        int8_t shift = (int8_t)(exponent - exponent_of(packed));
+        for (; shift < 0; shift++, exponent++) {
+            plain >>= 1;
+            ramp >>= 1;
+        }
+        ramp += plain;
         if (shift < 16) {
-            sum = multiply_add(sum, *hop & MANTISSA_MAX, (int16_t)(weight >> shift));
-        }
-        weight += step;
-        if (++hop == end) {
-            hop = ring;
+            plain += (uint16_t)(packed << (16 - MANTISSA_BITS)) >> shift;
         }
     }
+    *sums = (Sums){ring, hop, plain, ramp, exponent};
+}
+
+static uint16_t level_of(const DecoderParams *params, int32_t sum, int8_t octaves) {
     // The 1 makes up for the bits that the mantissas dropped.
-    int32_t level = log2_level((uint32_t)sum) + 1;
-    level += ((int32_t)exponent - TAPER_OCTAVES) * LEVELS_PER_OCTAVE;
+    int32_t level = sum > 0 ? log2_level((uint32_t)sum, octaves) + 1 : 0;
     return level > params->floor_level ? (uint16_t)level : params->floor_level;
 }
 
+// On the way it passes the level of the switch's shorter window, and adds that to its `scores`.
+static uint16_t window_level(const Decoder *decoder, uint8_t feature, int32_t *scores) {
+    const DecoderParams *params = decoder->params;
+    const DecoderSwitchParams *switch_params = decoder->switching.params;
+    const uint16_t *ring = &decoder->energies[feature * params->window_hops];
+    uint8_t hops = params->window_hops, oldest = decoder->oldest_hop;
+    Sums sums = {ring, ring + oldest, 0, 0, exponent_of(ring[(oldest ? oldest : hops) - 1])};
+    if (switch_params != NULL) {
+        add_hops(&sums, switch_params->window_hops, params->window_hops);
+        hops -= switch_params->window_hops;
+        uint16_t recent =
+            level_of(params, (int32_t)sums.plain, (int8_t)(sums.exponent - RECENT_OCTAVES));
+        for (uint8_t score = 0; score < 2; score++) {
+            scores[score] = multiply_add(scores[score], (int16_t)(recent - INT32_C(32768)),
+                                         switch_params->weights[score][feature]);
+        }
+    }
+    add_hops(&sums, hops, params->window_hops);
+    int32_t tapered = multiply_high((int32_t)(sums.plain << 8), params->taper_oldest) +
+                      multiply_high((int32_t)sums.ramp, params->taper_step) * 256;
+    return level_of(params, tapered, (int8_t)(sums.exponent - TAPER_OCTAVES));
+}
+
 // Levels wait their turn before they move the drift, so that a thought is not its own baseline.
-static void step_drift(DecoderDrift *drift, const DecoderParams *params, const uint16_t *levels) {
+static void step_drift(DecoderDrift *drift, const DecoderParams *params, const float *levels) {
     bool starts_here = drift->weight == 0 && drift->waiting_count == 0;
     bool moves = drift->waiting_count == params->drift_lag_steps;
     if (!moves) {
@@ -95,28 +131,26 @@ static void step_drift(DecoderDrift *drift, const DecoderParams *params, const u
         if (starts_here) {
             drift->levels[feature] = levels[feature];
         }
-        uint16_t due = params->drift_lag_steps ? waiting[feature] : levels[feature];
+        float due = params->drift_lag_steps ? (float)waiting[feature] : levels[feature];
         drift->levels[feature] += (due - drift->levels[feature]) * share;
-        waiting[feature] = levels[feature];
+        waiting[feature] = (uint16_t)levels[feature];
     }
     if (++drift->next_slot >= params->drift_lag_steps) {
         drift->next_slot = 0;
     }
 }
 
-void decoder_features(Decoder *decoder, float *features) {
+void decoder_features(Decoder *decoder, float *features, int32_t *scores) {
     const DecoderParams *params = decoder->params;
     DecoderDrift *drift = &decoder->drift;
-    uint16_t levels[DECODER_MAX_FEATURES] = {0};
     for (uint8_t feature = 0; feature < params->feature_count; feature++) {
-        const uint16_t *ring = &decoder->energies[feature * params->window_hops];
-        levels[feature] = window_level(params, ring, decoder->oldest_hop);
+        features[feature] = window_level(decoder, feature, scores);
     }
     if (params->drift_every_windows != 0 && drift->windows_to_step-- == 0) {
         drift->windows_to_step = params->drift_every_windows - 1;
-        step_drift(drift, params, levels);
+        step_drift(drift, params, features);
     }
     for (uint8_t feature = 0; feature < params->feature_count; feature++) {
-        features[feature] = (levels[feature] - drift->levels[feature]) * NATS_PER_LEVEL;
+        features[feature] = (features[feature] - drift->levels[feature]) * NATS_PER_LEVEL;
     }
 }

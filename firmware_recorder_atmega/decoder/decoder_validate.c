@@ -50,7 +50,8 @@ static bool feature_is_valid(const DecoderParams *params, uint8_t feature) {
 }
 
 bool decoder_validate(const DecoderParams *params) {
-    if (params->version != DECODER_VERSION || !sizes_fit(params) || !taper_is_positive(params)) {
+    if (params->version == 0 || params->version > DECODER_VERSION || !sizes_fit(params) ||
+        !taper_is_positive(params)) {
         return false;
     }
     for (uint8_t feature = 0; feature < params->feature_count; feature++) {
@@ -59,4 +60,12 @@ bool decoder_validate(const DecoderParams *params) {
         }
     }
     return is_moderate(params->intercept);
+}
+
+bool decoder_validate_switch(const DecoderSwitchParams *switch_params,
+                             const DecoderParams *params) {
+    return is_moderate(switch_params->scales[0]) && is_moderate(switch_params->scales[1]) &&
+           switch_params->window_hops != 0 && switch_params->window_hops <= params->window_hops &&
+           switch_params->dwell_windows != 0 && switch_params->off > 0.0f &&
+           switch_params->off <= switch_params->on && switch_params->on < 1.0f;
 }

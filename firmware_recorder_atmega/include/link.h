@@ -5,7 +5,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "cyton.h"
 #include "frame.h"
 #include "hm11.h"
 #include "native.h"
@@ -16,11 +15,10 @@ typedef struct {
     bool frame_expected; // a zero came lately, so what follows is no Cyton command
     uint16_t zero_ms;
     Native native;
-    Cyton cyton;
     Hm11 *module; // NULL unless the UART leads to one
 } Link;
 
-// Prints the banner.
+// The link on USB, of which there is one. Prints the banner.
 void link_open(Link *link, Uart *uart);
 // A link that is native from the start, and ignores whatever is no frame.
 void link_open_radio(Link *link, Uart *uart, uint32_t baud);

@@ -40,10 +40,13 @@ typedef struct {
 void native_obey(Native *native, const uint8_t *payload, uint8_t length);
 void native_check_baud_trial(Native *native);
 
+// A decision's flags. The bit after DECISION_FIRST commands the second class.
+enum { DECISION_ABSTAINED = 1, DECISION_SWITCHED = 2, DECISION_FIRST = 4 };
+
 // native_stream.c. Motion and status are skipped if there is no room for them.
 void native_send_sample(Native *native, const Sample *sample);
 void native_send_marker(Native *native, uint32_t counter, uint16_t code);
-void native_send_decision(Uart *uart, uint32_t counter, uint16_t probability, bool abstained);
+void native_send_decision(Uart *uart, uint32_t counter, uint16_t probability, uint8_t flags);
 void native_offer_motion(Native *native, const Motion *motion);
 void native_offer_status(Native *native);
 // The board's totals, with the samples that this link dropped among the overflows.

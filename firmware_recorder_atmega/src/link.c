@@ -2,16 +2,20 @@
 
 #include <string.h>
 
+#include "cyton.h"
 #include "recorder.h"
 #include "standalone.h"
 
 enum { FRAME_EXPECTED_MS = 100 };
 
+static Cyton cyton; // only the link on USB ever speaks it
+
 void link_open(Link *link, Uart *uart) {
     memset(link, 0, sizeof *link);
-    link->uart = link->native.uart = link->cyton.uart = uart;
+    link->uart = link->native.uart = uart;
+    cyton = (Cyton){.uart = uart};
     link->native.baud = POWER_ON_BAUD;
-    cyton_reply_banner(&link->cyton);
+    cyton_reply_banner(&cyton);
 }
 
 void link_open_radio(Link *link, Uart *uart, uint32_t baud) {
@@ -30,17 +34,17 @@ void link_open_bluetooth(Link *link, Uart *uart) {
 
 static void switch_to_native(Link *link) {
     recorder_release(link->uart);
-    link->cyton = (Cyton){.uart = link->uart};
+    cyton = (Cyton){.uart = link->uart};
     link->frame_expected = false;
     link->native.active = true;
 }
 
 static void receive_as_cyton(Link *link, uint8_t byte) {
-    if (byte == 0 && !cyton_parser_wants_binary(&link->cyton.parser)) {
+    if (byte == 0 && !cyton_parser_wants_binary(&cyton.parser)) {
         link->frame_expected = true;
         link->zero_ms = clock_ms();
     } else if (!link->frame_expected) {
-        cyton_receive(&link->cyton, byte);
+        cyton_receive(&cyton, byte);
     }
 }
 
@@ -77,7 +81,7 @@ static void check_timeouts(Link *link) {
         }
         return;
     }
-    cyton_check_timeout(&link->cyton);
+    cyton_check_timeout(&cyton);
     if (link->frame_expected && (uint16_t)(clock_ms() - link->zero_ms) > FRAME_EXPECTED_MS) {
         link->frame_expected = false;
     }
@@ -90,7 +94,7 @@ static void send_samples(Link *link) {
         if (link->native.active) {
             native_send_sample(&link->native, sample);
         } else {
-            cyton_send_sample(&link->cyton, sample);
+            cyton_send_sample(&cyton, sample);
         }
         motion_on_sample(sample->counter);
         standalone_decode(sample, link->native.active ? link->uart : NULL);
@@ -106,7 +110,7 @@ static void send_motion(Link *link) {
     if (link->native.active) {
         native_offer_motion(&link->native, &motion);
     } else {
-        cyton_offer_motion(&link->cyton, &motion);
+        cyton_offer_motion(&cyton, &motion);
     }
 }
 

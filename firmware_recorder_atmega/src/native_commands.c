@@ -177,7 +177,7 @@ static Result command_model_info(Call *call) {
     *at++ = (uint8_t)standalone_origin();
     *at++ = recorder_decoding();
     *at++ = (uint8_t)stored.state;
-    at = put_le16(put_le16(at, sizeof(DecoderParams)), stored.length);
+    at = put_le16(put_le16(at, standalone_params_bytes()), stored.length);
     call->reply_end = put_le32(at, stored.crc);
     return RESULT_DONE;
 }

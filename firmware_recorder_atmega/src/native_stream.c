@@ -44,10 +44,10 @@ void native_send_marker(Native *native, uint32_t counter, uint16_t code) {
 }
 
 NOINLINE void native_send_decision(Uart *uart, uint32_t counter, uint16_t probability,
-                                   bool abstained) {
+                                   uint8_t flags) {
     StreamFrame frame;
     uint8_t *at = put_le16(begin(frame, DECISION, counter), probability);
-    *at++ = abstained;
+    *at++ = flags;
     uart_write(uart, frame, frame_seal(frame, (uint8_t)(at - frame - FRAME_PAYLOAD_AT)));
 }
 

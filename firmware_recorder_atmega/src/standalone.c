@@ -7,9 +7,17 @@
 #include "native.h"
 #include "recorder.h"
 
-_Static_assert(sizeof(DecoderParams) <= MODEL_MAX_BYTES, "a model must fit its EEPROM slot");
+// As it is stored. One of version 1 ends before the switch.
+typedef struct {
+    DecoderParams params;
+    DecoderSwitchParams switch_params;
+} Model;
 
-static DecoderParams params;
+enum { SWITCH_VERSION = 2 };
+
+_Static_assert(sizeof(Model) <= MODEL_MAX_BYTES, "a model must fit its EEPROM slot");
+
+static Model model;
 static Decoder decoder;
 
 static struct {
@@ -23,25 +31,41 @@ static struct {
     uint32_t conversions; // since decoding began
 } standalone;
 
+static bool has_switch(void) {
+    return model.params.version == SWITCH_VERSION;
+}
+
+static bool is_valid(void) {
+    return decoder_validate(&model.params) &&
+           (!has_switch() || decoder_validate_switch(&model.switch_params, &model.params));
+}
+
+uint16_t standalone_params_bytes(void) {
+    return has_switch() ? sizeof model : sizeof model.params;
+}
+
 static StoredState judge_params(uint16_t length) {
-    if (params.version > DECODER_VERSION) {
+    if (model.params.version > DECODER_VERSION) {
         return STORED_NEWER;
     }
-    return length >= sizeof params && decoder_validate(&params) ? STORED_VALID : STORED_DAMAGED;
+    return length >= standalone_params_bytes() && is_valid() ? STORED_VALID : STORED_DAMAGED;
 }
 
 static ModelOrigin load_params(void) {
     standalone.stored = model_store_find();
     if (standalone.stored.state == STORED_VALID) {
-        model_store_read(0, (uint8_t *)&params, sizeof params);
+        model_store_read(0, (uint8_t *)&model, sizeof model);
         standalone.stored.state = judge_params(standalone.stored.length);
     }
     if (standalone.stored.state == STORED_VALID) {
         return MODEL_STORED;
     }
 #ifdef DECODER_BUILT_IN
-    decoder_built_in_params(&params);
-    if (decoder_validate(&params)) {
+    decoder_built_in_params(&model.params);
+    if (decoder_built_in_switch(&model.switch_params)) {
+        model.params.version = SWITCH_VERSION;
+    }
+    if (is_valid()) {
         return MODEL_BUILT_IN;
     }
 #endif
@@ -51,7 +75,8 @@ static ModelOrigin load_params(void) {
 static void load(void) {
     standalone.origin = load_params();
     standalone.load_pending = standalone.begun = false;
-    recorder_decode_inputs(standalone.origin == MODEL_NONE ? 0 : params.channels, params.gain);
+    recorder_decode_inputs(standalone.origin == MODEL_NONE ? 0 : model.params.channels,
+                           model.params.gain);
 }
 
 void standalone_power_up(Uart *bridge) {
@@ -66,7 +91,10 @@ static void begin_at(uint32_t counter) {
         classifier = decoder_built_in_classifier;
     }
 #endif
-    decoder_init(&decoder, &params, classifier);
+    decoder_init(&decoder, &model.params, classifier);
+    if (has_switch()) {
+        decoder_use_switch(&decoder, &model.switch_params);
+    }
     standalone.begun = true;
     standalone.adc_run = recorder_adc_run();
     standalone.next_counter = counter;
@@ -75,13 +103,17 @@ static void begin_at(uint32_t counter) {
 
 static void announce(Uart *listener) {
     const DecoderDecision *decision = &decoder.decision;
+    uint8_t flags = decision->abstained ? DECISION_ABSTAINED : 0;
+    if (has_switch()) {
+        flags |= DECISION_SWITCHED;
+        flags |= decision->command == DECODER_NO_COMMAND ? 0 : DECISION_FIRST << decision->command;
+    }
     if (listener) {
-        native_send_decision(listener, standalone.next_counter, decision->probability,
-                             decision->abstained);
+        native_send_decision(listener, standalone.next_counter, decision->probability, flags);
     }
     if (listener != standalone.bridge) {
         native_send_decision(standalone.bridge, standalone.conversions, decision->probability,
-                             decision->abstained);
+                             flags);
     }
 }
 
@@ -152,7 +184,7 @@ Result standalone_commit(uint16_t length, uint32_t crc) {
         return result;
     }
     // There is no RAM for a second copy, so the draft is judged in the running model's place.
-    model_store_read_draft((uint8_t *)&params, sizeof params);
+    model_store_read_draft((uint8_t *)&model, sizeof model);
     standalone.load_pending = true;
     if (judge_params(length) != STORED_VALID) {
         return RESULT_MODEL_REFUSED;

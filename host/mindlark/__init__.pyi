@@ -38,6 +38,8 @@ from .decoding.imagery.recorder_form import board_model as board_model
 from .decoding.model import Model as Model
 from .decoding.model_file import load_model as load_model
 from .decoding.model_file import save_model as save_model
+from .decoding.switch import with_sensitivity as with_sensitivity
+from .decoding.switch import without_switch as without_switch
 from .dsp.quality import judge_channels as judge_channels
 from .embedded.deploy import deploy as deploy
 from .embedded.deploy import deployed as deployed

@@ -82,6 +82,7 @@ SPLIT = {
     "tasks.catch": "tasks.catch.game",
     "training.comparison.plan": "training.options",
     "training.imagery": "training.imagery.task",
+    "training.imagery.tangent_fit": "training.imagery.sides",
     "training.imagery.windows": "decoding.front_end",
     "virtual.recorder": "virtual.recorder.launcher",
 }

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import mindlark
 from mindlark.decoding.imagery.recorder_form import board_model
+from mindlark.embedded.decoder_params import pack
 from mindlark.embedded.deploy import deploy
 from mindlark.firmware.recorder_image import build_recorder_image
 from mindlark.live.recording_session import RecordingSession
@@ -21,6 +22,7 @@ from tests.embedded.decoder_runs import (
     microvolts_at_250_hz,
     run_c,
     run_host,
+    same_commands,
     to_counts,
 )
 
@@ -30,7 +32,8 @@ HUGE = 100  # times real EEG, which sends every sample down the decoder's slower
 
 def trained_and_unseen(folder):
     *calibration, unseen = imagined_runs(folder)
-    board = board_model(mindlark.train(calibration, events=EVENTS, channels="recommended"))
+    model = mindlark.train(calibration, events=EVENTS, rest="T0", channels="recommended")
+    board = board_model(model)
     return board, microvolts_at_250_hz(unseen, board.channels, 120)
 
 
@@ -43,8 +46,9 @@ def report_agreement(report, name, runs):
 def report_speed(report, board, eeg):
     for name, microvolts in (("EEG", eeg + OFFSETS_UV), ("huge artefacts", eeg * HUGE)):
         counts = to_counts(microvolts[: 30 * 250])
-        fixed = run_c(driver("avr"), board, counts)
-        plain = run_c(driver("avr", FLOAT_TWIN), board, counts)
+        # The twin has no switch, so neither side of the ratio has.
+        fixed = run_c(driver("avr"), board, counts, pack(board))
+        plain = run_c(driver("avr", FLOAT_TWIN), board, counts, pack(board))
         host = run_host(board, counts)
         report_agreement(report, f"{name}, fixed point", [(fixed, host)])
         report_agreement(report, f"{name}, float C", [(plain, host)])
@@ -79,15 +83,18 @@ def report_streaming(report, name, board, microvolts):
 
 
 def report_people(report):
-    """Whole runs in portable C, and their first 15 s on the far slower simulated AVR."""
+    """Whole held-out runs, in portable C and on the simulated AVR."""
     portable, avr = [], []
     for board, eeg in map(trained_and_unseen, people()):
         counts = to_counts(eeg + OFFSETS_UV)
         host = run_host(board, counts)
         portable.append((run_c(driver("computer"), board, counts), host))
-        avr.append((run_c(driver("avr"), board, counts[: 15 * 250]), host))
+        avr.append((run_c(driver("avr"), board, counts), host))
     report_agreement(report, f"worst of {len(avr)} people, portable C", portable)
     report_agreement(report, f"worst of {len(avr)} people, AVR", avr)
+    shares = [same_commands(*pair) for pair in avr]
+    report.figure("AVR: same command as the host", sum(shares) / len(shares), spec=".4f")
+    report.figure("  in the worst person", min(shares), at_least=0.99, spec=".4f")
 
 
 def main():

@@ -19,7 +19,7 @@ static uint8_t samples, oldest, to_fill, to_abstain, to_step, weight, queued, sl
 
 void decoder_init(Decoder *decoder, const DecoderParams *params, DecoderClassifier classifier) {
     (void)classifier;
-    decoder->decision = (DecoderDecision){32768u, true};
+    decoder->decision = (DecoderDecision){.probability = 32768u, .abstained = true};
     model = params;
     for (uint8_t f = 0; f < F; f++) {
         for (uint8_t c = 0; c < C; c++) {

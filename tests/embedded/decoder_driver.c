@@ -18,8 +18,9 @@ enum { REFUSED = 2 };
 
 static DecoderParams params;
 #ifdef FLOAT_DECODER // it keeps its own state, and there is no RAM for both
-static Decoder *const decoder = (Decoder *)&(DecoderDecision){0, false};
+static Decoder *const decoder = (Decoder *)&(DecoderDecision){0};
 #else
+static DecoderSwitchParams switch_params;
 static Decoder *const decoder = &(Decoder){0};
 #endif
 // With `lost` above 0 it is a gap. The end of the input reads as a gap of UINT32_MAX.
@@ -40,6 +41,15 @@ int main(void) {
         return REFUSED;
     }
     decoder_init(decoder, &params, NULL);
+#ifndef FLOAT_DECODER
+    if (params.version == 2) {
+        read_bytes(&switch_params, sizeof switch_params);
+        if (!decoder_validate_switch(&switch_params, &params)) {
+            return REFUSED;
+        }
+        decoder_use_switch(decoder, &switch_params);
+    }
+#endif
     while (read_bytes(&record, sizeof record), record.lost != UINT32_MAX) {
         TIME(1);
         bool decided =
@@ -49,6 +59,7 @@ int main(void) {
         WRITE_BYTE(decoder->decision.abstained);
         WRITE_BYTE(decoder->decision.probability & 0xFF);
         WRITE_BYTE(decoder->decision.probability >> 8);
+        WRITE_BYTE((uint8_t)decoder->decision.command);
     }
     return 0;
 }

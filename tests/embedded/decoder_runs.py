@@ -8,7 +8,7 @@ import numpy as np
 
 from mindlark.core.cache import cached_build
 from mindlark.core.recording import Recording, Stream
-from mindlark.embedded.decoder_params import pack
+from mindlark.embedded.decoder_params import pack_with_switch
 from mindlark.firmware.recorder_image import BUILD_FLAGS, TARGET_FLAGS, decoder_files
 from mindlark.live.loop import decode
 from mindlark.sources.wiring import eeg_info
@@ -19,7 +19,9 @@ HERE = Path(__file__).parent
 STEP_UV = microvolts_per_count(24)
 OFFSETS_UV = 150_000 * np.array([1, -1, 1, 1, -1, -1, 1, -1])
 SANITIZED = ("cc", "-O1", "-fsanitize=undefined,address", "-fno-sanitize-recover=all")
-_OUTPUT = np.dtype([("decided", "?"), ("abstained", "?"), ("probability", "<u2")])
+_OUTPUT = np.dtype(
+    [("decided", "?"), ("abstained", "?"), ("probability", "<u2"), ("command", "i1")]
+)
 
 
 def _build(command, files, libraries=("-lm",)):
@@ -50,9 +52,10 @@ def driver(target, float_twin=None):
 
 @dataclass(frozen=True)
 class Run:
-    """Decisions by the sample that ends their window. An abstention is NaN."""
+    """Decisions by the sample that ends their window. An abstention is NaN, and no command -1."""
 
     probabilities: dict
+    commands: dict
     cycles: int = 0
     longest_cycles: int = 0
 
@@ -68,13 +71,16 @@ def feed(command, blob, counts):
 
 
 def run_c(command, board, counts, blob=None):
-    done, ends = feed(command, blob or pack(board), counts)
+    done, ends = feed(command, blob or pack_with_switch(board), counts)
     assert done.returncode == 0, done.stderr.decode()
     output = np.frombuffer(done.stdout, _OUTPUT)
     values = np.where(output["abstained"], np.nan, output["probability"] / 65535)
     decided = output["decided"]
-    by_sample = dict(zip((ends[decided] // 25 * 25).tolist(), values[decided], strict=True))
-    return Run(by_sample, *map(int, done.stderr.split()))
+    samples = (ends[decided] // 25 * 25).tolist()
+    by_sample = [
+        dict(zip(samples, one[decided], strict=True)) for one in (values, output["command"])
+    ]
+    return Run(*by_sample, *map(int, done.stderr.split()))
 
 
 def as_recording(board, counts):
@@ -83,12 +89,11 @@ def as_recording(board, counts):
 
 
 def run_host(board, counts):
-    second = board.classes[1]
+    made = {round(item.time_s * 250): item for item in decode(board, as_recording(board, counts))}
+    second, numbers = board.classes[1], {None: -1, board.classes[0]: 0, board.classes[1]: 1}
     return Run(
-        {
-            round(item.time_s * 250): np.nan if item.label is None else item.probabilities[second]
-            for item in decode(board, as_recording(board, counts))
-        }
+        {at: item.probabilities[second] if item.label else np.nan for at, item in made.items()},
+        {at: numbers[item.command] for at, item in made.items()},
     )
 
 
@@ -106,3 +111,7 @@ def compare(run, host):
     theirs = np.array([host.probabilities[sample] for sample in run.probabilities])
     same = (np.isnan(ours) == np.isnan(theirs)) & ((ours > 0.5) == (theirs > 0.5))
     return same.mean(), np.abs(np.nan_to_num(ours, nan=-1) - np.nan_to_num(theirs, nan=-1)).max()
+
+
+def same_commands(run, host):
+    return np.mean([command == host.commands[sample] for sample, command in run.commands.items()])

@@ -8,6 +8,7 @@ import typer
 
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
 from mindlark.cli.source_flags import ChannelsFlag
+from mindlark.cli.switch_flags import SensitivityFlag, SwitchFlag, set_switch
 from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
 
@@ -33,17 +34,20 @@ def deploy(
     show: Annotated[bool, typer.Option("--show", help="Describe the stored model.")] = False,
     remove: Annotated[bool, typer.Option("--remove", help="Remove the stored model.")] = False,
     json: JsonFlag = False,
+    sensitivity: SensitivityFlag = None,
+    switch: SwitchFlag = True,
 ) -> None:
     """Store a model on the recorder, which then decodes with no computer."""
     from mindlark.embedded.deploy import deployed, undeploy
 
-    if (model is not None) + show + remove != 1 or (channels is not None and model is None):
+    has_model_flags = channels is not None or sensitivity is not None or not switch
+    if (model is not None) + show + remove != 1 or (has_model_flags and model is None):
         raise MindlarkError(
             "deploy does one thing at a time.",
-            "Give a MODEL (with --channels if need be), or --show, or --remove.",
+            "Give a MODEL (with --channels or --sensitivity if need be), or --show, or --remove.",
         )
     if model is not None:
-        _store(model, source, channels, json)
+        _store(model.name, *load_wired(model, channels, sensitivity, switch), source, json)
         return
     state = undeploy(source) if remove else deployed(source)
     if json:
@@ -52,7 +56,9 @@ def deploy(
         _print_state(state)
 
 
-def load_wired(path: Path, channels: str | None) -> tuple["Model", tuple[str, ...]]:
+def load_wired(
+    path: Path, channels: str | None, sensitivity: int | None = None, switch: bool = True
+) -> tuple["Model", tuple[str, ...]]:
     """The recorder's form of a model file or of `prior`, and the electrodes on its inputs."""
     from mindlark.decoding.imagery.priors import load_prior, montage_holding
     from mindlark.decoding.imagery.recorder_form import board_model
@@ -67,19 +73,22 @@ def load_wired(path: Path, channels: str | None) -> tuple["Model", tuple[str, ..
         board = board_model(load_model(path))
     wiring = board_wiring(board, named)
     warn_all(() if named else (wiring_note(wiring),))
-    return board, wiring
+    return set_switch(board, sensitivity, switch), wiring
 
 
-def _store(path: Path, source: str | None, channels: str | None, as_json: bool) -> None:
+def _store(
+    name: str, board: "Model", wiring: tuple[str, ...], source: str | None, as_json: bool
+) -> None:
     from mindlark.cli.score_text import board_score_line
     from mindlark.embedded import deploy as deploying
 
-    board, wiring = load_wired(path, channels)
     state = deploying.deploy(board, source, channels=wiring)
+    board, notes = deploying.as_deployed(board, state)
+    warn_all(notes)
     if as_json:
         print_json(asdict(state) | {"verified": True, "score": board.score})
         return
-    say(f"{path.name} is stored and verified. The recorder runs it from power-on.")
+    say(f"{name} is stored and verified. The recorder runs it from power-on.")
     say(board_score_line(board.score))
     _print_activity(state)
 
@@ -92,6 +101,8 @@ def _print_state(state: "Deployment") -> None:
         say(f"Pipeline  {state.pipeline}")
     if state.accuracy is not None:
         say(f"Accuracy  {state.accuracy:.0%} of {state.trials} held-out trials")
+    if state.stored == "valid":
+        say(f"Switch    {f'sensitivity {state.sensitivity}' if state.sensitivity else 'none'}")
     _print_activity(state)
 
 

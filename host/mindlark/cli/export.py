@@ -8,6 +8,7 @@ import typer
 from mindlark.cli.common import JsonFlag, print_json, say, warn
 from mindlark.cli.deploy import load_wired
 from mindlark.cli.score_text import board_score_line
+from mindlark.cli.switch_flags import SensitivityFlag, SwitchFlag
 
 
 def export(
@@ -21,11 +22,13 @@ def export(
     ] = None,
     gain: Annotated[int, typer.Option(help="The ADS1299's gain.")] = 24,
     json: JsonFlag = False,
+    sensitivity: SensitivityFlag = None,
+    switch: SwitchFlag = True,
 ) -> None:
     """Write a model's whole chain as standalone C, with test vectors and a size report."""
     from mindlark.embedded.export.folder import export_c
 
-    board, wiring = load_wired(model, channels)
+    board, wiring = load_wired(model, channels, sensitivity, switch)
     score_line = board_score_line(board.score)
     done = export_c(board, output, wiring, gain, score_line)
     tell = warn if json else say

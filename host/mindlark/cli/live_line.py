@@ -41,7 +41,13 @@ def decision_text(decision: Decision) -> Text:
         answer = f"{decision.label} {probabilities[decision.label]:.0%}"
     if decision.marker is not None:
         return Text(printable(f"{decision.marker_s:8.1f} s  {answer}   after {decision.marker}"))
-    return Text(printable(f"{decision.time_s:8.1f} s  {answer}"))
+    light = f"{_DARK} none" if decision.command is None else f"{_LIT} {decision.command}"
+    width = 2 + max(map(len, (*probabilities, "none")))
+    return Text.assemble(
+        f"{decision.time_s:8.1f} s  ",
+        (printable(light).ljust(width), "dim" if decision.command is None else "bold"),
+        printable(f"   {answer}"),
+    )
 
 
 def live_line(quiet: bool = False) -> Live:

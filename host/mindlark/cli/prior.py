@@ -14,6 +14,7 @@ def prior(
     channel_names: ChannelNamesFlag = None,
     brainflow_board: BrainFlowBoardFlag = None,
     json: JsonFlag = False,
+    rest: flags.RestFlag = None,
 ) -> None:
     """Build a population prior from many people's recordings, one folder a person."""
     from mindlark.decoding.model_file import save_model
@@ -31,6 +32,7 @@ def prior(
         rate_hz=rate,
         channel_names=channel_names,
         board=brainflow_board,
+        rest=rest,
     )
     save_model(model, output)
     if json:

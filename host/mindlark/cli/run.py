@@ -11,6 +11,7 @@ import typer
 from mindlark.cli import source_flags as flags
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag
+from mindlark.cli.switch_flags import SensitivityFlag, SwitchFlag, set_switch
 from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
 
@@ -49,6 +50,8 @@ def run(
     channel_names: ChannelNamesFlag = None,
     brainflow_board: BrainFlowBoardFlag = None,
     json: JsonFlag = False,
+    sensitivity: SensitivityFlag = None,
+    switch: SwitchFlag = True,
 ) -> None:
     """Decode a source live, until it ends or you press Ctrl-C."""
     from mindlark.cli.live_line import decision_text, live_line
@@ -87,7 +90,7 @@ def run(
         if output is not None and [name.casefold() for name in loaded.classes] == ["right", "left"]:
             warn_all([_SWAPPED_LEDS])
         per_stimulus = describe_task(loaded.task).per_stimulus
-        loaded = _with_window(loaded, per_stimulus, window)
+        loaded = set_switch(_with_window(loaded, per_stimulus, window), sensitivity, switch)
         if board:
             loaded = board_model(loaded)
         decoder = open_decoder(loaded, opened.streams, opened.name)

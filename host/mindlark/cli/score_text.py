@@ -9,6 +9,14 @@ from mindlark.core import MindlarkError
 if TYPE_CHECKING:
     from mindlark.decoding.model import Model
 
+_FORMS = {
+    "hits": "{:.0%}",
+    "wrong": "{:.0%}",
+    "delay_s": "{:.1f} s",
+    "rest_lit": "{:.0%}",
+    "false_per_minute": "{:.1f}",
+}
+
 
 def print_score(score: dict[str, Any], as_json: bool) -> None:
     warn_all(score["notes"])
@@ -19,6 +27,9 @@ def print_score(score: dict[str, Any], as_json: bool) -> None:
     say()
     _print_confusion(score["classes"], score["confusion"])
     say()
+    if score.get("switch"):
+        _print_switch(score)
+        say()
     say(textwrap.fill(score["verdict"], 88))
 
 
@@ -26,7 +37,7 @@ def print_no_score(reason: str, saved: dict[str, Any], as_json: bool) -> None:
     verdict = f"This model has no score. {reason}"
     if as_json:
         warn_all([verdict])
-        unknown = dict.fromkeys(("accuracy", "auc", "chance", "interval"))
+        unknown = dict.fromkeys(("accuracy", "auc", "chance", "interval", "switch"))
         print_json(unknown | {"trials": 0, "above_chance": False, "verdict": verdict} | saved)
     else:
         say(textwrap.fill(verdict, 88))
@@ -65,8 +76,33 @@ def _print_flash_figures(score: dict[str, Any]) -> None:
         say("1 of 4 cards right" + "".join(f"{point['right']:6.0%}" for point in points))
 
 
+def _print_switch(score: dict[str, Any]) -> None:
+    say(f"As a switch, on the same trials and {score['switch_rest_s']:.0f} s of rest:")
+    say("  --sensitivity   hits   wrong   delay   rest lit   false a minute")
+    for level, figures in enumerate(score["switch_levels"], start=1):
+        hits, wrong, delay, lit, false = _switch_texts(figures)
+        name = f"{level} (chosen)" if level == score["switch_sensitivity"] else level
+        say(f"  {name:<13}{hits:>7}{wrong:>8}{delay:>8}{lit:>11}{false:>17}")
+
+
+def _switch_texts(figures: dict[str, float | None]) -> list[str]:
+    return [
+        "-" if figures[key] is None else form.format(figures[key]) for key, form in _FORMS.items()
+    ]
+
+
+def switch_line(figures: dict[str, float | None] | None) -> str:
+    if not figures:
+        return "It has no switch, so the LEDs will light at rest."
+    hits, wrong, delay, lit, false = _switch_texts(figures)
+    return (
+        f"Its switch: {hits} hits, {wrong} wrong, delay {delay}, {lit} of rest lit, "
+        f"{false} false switch-ons a minute."
+    )
+
+
 def board_score_line(score: dict[str, Any] | None) -> str:
-    """A sentence on the `score` of a board model."""
+    """A line or two on the `score` of a board model."""
     if score is None:
         return "A prior has no held-out score for you; calibrate and train to get one."
     low, high = score["interval"]
@@ -74,6 +110,7 @@ def board_score_line(score: dict[str, Any] | None) -> str:
     return (
         f"The recorder's form scores {score['accuracy']:.0%} of {score['trials']} held-out trials "
         f"(95% interval {low:.0%} to {high:.0%}, chance {score['chance']:.0%}).{weak}"
+        f"\n{switch_line(score.get('switch'))}"
     )
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag
+from mindlark.cli.switch_flags import SensitivityFlag, SwitchFlag
 from mindlark.core import MindlarkError
 
 FilesArgument = Annotated[list[Path], typer.Argument(help="Recordings with class markers.")]
@@ -22,6 +23,14 @@ TaskFlag = Annotated[
 EventsFlag = Annotated[
     str | None,
     typer.Option("--events", help="Marker text to class names, in order: T1=left,T2=right."),
+]
+RestFlag = Annotated[
+    str | None,
+    typer.Option(
+        "--rest",
+        metavar="MARKER",
+        help="For imagery: the marker of doing nothing, as T0. Mindlark's recordings need none.",
+    ),
 ]
 ChannelsFlag = Annotated[
     str | None,
@@ -94,6 +103,9 @@ def _shared_flags(
     *,
     task: TaskFlag = None,
     events: EventsFlag = None,
+    rest: RestFlag = None,
+    sensitivity: SensitivityFlag = None,
+    switch: SwitchFlag = True,
     channels: ChannelsFlag = None,
     pipeline: PipelineFlag = None,
     classifier: ClassifierFlag = None,

@@ -12,6 +12,8 @@ class Decision:
     """`time_s` is the end of the window, from the source's first sample.
 
     When the decoder abstains, `label` is None, the probabilities are equal and `reason` says why.
+    `command` is the class whose LED is lit, or None. A model with a switch bases it on `intent`:
+    how strongly each class is asked for as against rest, from 0 to 1.
     A P300 decision also holds its stimulus marker's time and text, and `evidence`: the log
     likelihood ratio of target against non-target, which is None when it abstains.
     """
@@ -23,6 +25,8 @@ class Decision:
     marker_s: float | None = None
     marker: str | None = None
     evidence: float | None = None
+    command: str | None = None
+    intent: dict[str, float] | None = None
 
     def to_json(self) -> dict[str, Any]:
         line: dict[str, Any] = {
@@ -30,16 +34,25 @@ class Decision:
             "label": self.label,
             "probabilities": self.probabilities,
             "abstained": self.label is None,
+            "command": self.command,
         }
+        if self.intent is not None:
+            line["intent"] = self.intent
         if self.marker_s is not None:
             line["marker_s"] = round(self.marker_s, 6)
             line |= {"marker": self.marker, "evidence": self.evidence}
         return line if self.reason is None else line | {"reason": self.reason}
 
 
-def decide(time_s: float, classes: Sequence[str], probabilities: Floats) -> Decision:
+def decide(
+    time_s: float,
+    classes: Sequence[str],
+    probabilities: Floats,
+    intents: Sequence[float] | None = None,
+) -> Decision:
     by_class = dict(zip(classes, probabilities.tolist(), strict=True))
-    return Decision(time_s, classes[int(probabilities.argmax())], by_class)
+    intent = None if intents is None else dict(zip(classes, intents, strict=True))
+    return Decision(time_s, classes[int(probabilities.argmax())], by_class, intent=intent)
 
 
 def abstain(time_s: float, classes: Sequence[str], reason: str) -> Decision:
@@ -53,6 +66,7 @@ class SlidingDecoder:
     classes: Sequence[str]
     windows: Callable[[Chunk], Iterable[Any]]
     classify: Callable[[Any], Floats]
+    intents: Callable[[Any], Sequence[float] | None] = lambda _: None
 
     def feed(self, event: Chunk | Marker) -> list[Decision]:
         if isinstance(event, Marker):
@@ -60,6 +74,6 @@ class SlidingDecoder:
         return [
             abstain(window.end_s, self.classes, window.fault)
             if window.fault
-            else decide(window.end_s, self.classes, self.classify(window))
+            else decide(window.end_s, self.classes, self.classify(window), self.intents(window))
             for window in self.windows(event)
         ]

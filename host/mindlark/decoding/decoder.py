@@ -1,6 +1,7 @@
 """The decoder for a model of any kind."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 from mindlark.core import Chunk, Marker, MindlarkError, StreamInfo
@@ -11,6 +12,7 @@ from mindlark.decoding.model import Model
 from mindlark.decoding.networks.decoder import NetworkDecoder
 from mindlark.decoding.p300.decoder import FlashDecoder
 from mindlark.decoding.states.decoder import StatesDecoder
+from mindlark.decoding.switch import Commander
 
 
 class Decoder(Protocol):
@@ -28,15 +30,17 @@ _DECODERS: dict[str, Callable[[Model, Sequence[StreamInfo], str], Decoder]] = {
 }
 
 
-class _CheckedDecoder:
-    """A transposed array would otherwise be decoded as if it were EEG."""
+@dataclass(eq=False)
+class _WholeDecoder:
+    """What every kind of decoder shares: a check before it, and the switch after it."""
 
-    def __init__(self, decoder: Decoder, streams: Sequence[StreamInfo]) -> None:
-        self._decoder, self._streams = decoder, streams
+    decoder: Decoder
+    streams: Sequence[StreamInfo]
+    command: Commander
 
     def feed(self, event: Chunk | Marker) -> list[Decision]:
-        check_event(event, self._streams)
-        return self._decoder.feed(event)
+        check_event(event, self.streams)  # a transposed array would be decoded as if it were EEG
+        return [self.command(decision) for decision in self.decoder.feed(event)]
 
 
 def open_decoder(model: Model, streams: Sequence[StreamInfo], where: str = "The source") -> Decoder:
@@ -46,4 +50,4 @@ def open_decoder(model: Model, streams: Sequence[StreamInfo], where: str = "The 
             f"This Mindlark cannot run a model of kind '{model.kind}'.",
             "Upgrade Mindlark, or train the model again with this version.",
         )
-    return _CheckedDecoder(_DECODERS[model.kind](model, streams, where), streams)
+    return _WholeDecoder(_DECODERS[model.kind](model, streams, where), streams, Commander(model))

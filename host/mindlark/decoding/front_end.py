@@ -8,6 +8,7 @@ from mindlark.core import Chunk, Floats, MindlarkError, Recording, StreamInfo
 from mindlark.core.chunks import recording_events
 from mindlark.core.recording import find_eeg
 from mindlark.decoding.model import Model, damaged_model
+from mindlark.decoding.switch import has_switch
 from mindlark.dsp import recorder_signal
 from mindlark.dsp.filters import FilterBank, FirBank, IirBank
 from mindlark.dsp.hops import HopCutter, hop_samples_at
@@ -75,6 +76,15 @@ def window_taper(model: Model, n_hops: int) -> Floats:
     return np.interp(np.linspace(0, len(shape) - 1, n_hops), range(len(shape)), shape)
 
 
+def recent_hops(model: Model) -> int:
+    """How many of the window's newest hops the model's switch looks at: 0 if it has none."""
+    if not has_switch(model):
+        return 0
+    return round(
+        min(model.number("switch_window_s", *WINDOW_LIMITS_S), model.window_s) / hop_s(model)
+    )
+
+
 def band_count(model: Model) -> int:
     return len(model.arrays["fir" if "fir" in model.arrays else "sos"])
 
@@ -97,7 +107,8 @@ class WindowFrontEnd:
         check_window(model.window_s)
         self._hops = HopFrontEnd(model, streams, where)
         n_hops = round(model.window_s / self._hops.hop_s)
-        self._windows = CovarianceWindows(filter_bank(model), window_taper(model, n_hops))
+        taper = window_taper(model, n_hops)
+        self._windows = CovarianceWindows(filter_bank(model), taper, recent_hops(model))
 
     def push(self, chunk: Chunk) -> Iterator[Window]:
         if chunk.stream == self._hops.stream:
@@ -106,9 +117,9 @@ class WindowFrontEnd:
                     yield window
 
 
-def recording_windows(model: Model, recording: Recording) -> Iterator[Window]:
-    """The windows on which `model` would decide, faulty ones left out."""
+def recording_windows(model: Model, recording: Recording, faulty: bool = False) -> Iterator[Window]:
+    """The windows on which `model` would decide and, with `faulty`, those where it would not."""
     front_end = WindowFrontEnd(model, recording.infos, recording.name)
     for event in recording_events(recording, chunk_s=10):
         if isinstance(event, Chunk):
-            yield from (window for window in front_end.push(event) if window.fault is None)
+            yield from (window for window in front_end.push(event) if faulty or not window.fault)

@@ -11,21 +11,26 @@ from mindlark.dsp.hops import Hop
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """`covariances` is shaped (n_bands, n_channels, n_channels), in square microvolts."""
+    """`covariances` is shaped (n_bands, n_channels, n_channels), in square microvolts.
+
+    `recent` is the same for the newest hops alone, if they were asked for.
+    """
 
     end_s: float
     covariances: Floats
     fault: str | None
+    recent: Floats | None = None
 
 
 class CovarianceWindows:
     """`taper` weights the window's hops, oldest first; its length is the window's."""
 
-    def __init__(self, bank: FilterBank, taper: Floats) -> None:
+    def __init__(self, bank: FilterBank, taper: Floats, recent_hops: int = 0) -> None:
         self._bank = bank
         self._length = len(taper)
+        tapers = np.array([taper] + [np.arange(len(taper))[::-1] < recent_hops] * bool(recent_hops))
         # Twice over, so that a slice lines up with the ring wherever its head is.
-        self._weights = np.tile(taper / taper.sum(), 2)
+        self._weights = np.tile(tapers / tapers.sum(axis=1, keepdims=True), 2)
         self._ring = np.empty(0)
         self._hops = 0
         self._fault: str | None = None
@@ -44,6 +49,7 @@ class CovarianceWindows:
         if self._hops < self._length:
             return None
         start = self._length - self._hops % self._length
-        total = self._weights[start : start + self._length] @ self._ring
+        totals = self._weights[:, start : start + self._length] @ self._ring / len(hop.samples)
+        covariances, *recent = totals.reshape(-1, *products.shape)
         fault = self._fault if self._hops < self._fault_ends_at_hop else None
-        return Window(hop.end_s, total.reshape(products.shape) / len(hop.samples), fault)
+        return Window(hop.end_s, covariances, fault, *recent)

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from mindlark.core import Floats, MindlarkError
 from mindlark.core.channels import find_channels
-from mindlark.decoding.front_end import check_window
+from mindlark.decoding.front_end import check_window, recent_hops
 from mindlark.decoding.imagery import recorder_form as form
+from mindlark.decoding.imagery.intent import byte_weights, shortening
 from mindlark.decoding.model import Model, damaged_model
+from mindlark.decoding.switch import has_switch, model_switch
 from mindlark.dsp.hops import FLAT_PEAK_TO_PEAK_UV
 from mindlark.dsp.recorder_signal import HOP_SAMPLES
 from mindlark.wire.counts import GAINS, microvolts_per_count
@@ -42,6 +44,19 @@ LAYOUT = np.dtype(
         ("intercept", "<f4"),
     ]
 )
+SWITCH_VERSION = 2  # the same record, with a `DecoderSwitchParams` after it
+SWITCH_LAYOUT = np.dtype(
+    [
+        ("window_hops", "u1"),
+        ("dwell_windows", "u1"),
+        ("turn_windows", "u1"),
+        ("reserved", "u1"),
+        ("on", "<f4"),
+        ("off", "<f4"),
+        ("scales", "<f4", (2,)),
+        ("weights", "i1", (2, form.MAX_FEATURES)),
+    ]
+)
 
 _MAX_BIQUADS = 72
 _SECTION_ONE = 16384
@@ -59,7 +74,7 @@ def is_linear(board: Model) -> bool:
 
 
 def pack(board: Model, wiring: Sequence[str] | None = None, gain: int = 24) -> bytes:
-    """The bytes that the recorder stores. `wiring` names the electrode on each of its inputs;
+    """A `DecoderParams`. `wiring` names the electrode on each of the recorder's inputs;
     without it, the model's channels are on the first inputs, in order.
     """
     if not is_linear(board):
@@ -68,6 +83,26 @@ def pack(board: Model, wiring: Sequence[str] | None = None, gain: int = 24) -> b
             "Build it into the firmware with `mindlark flash recorder --model MODEL`.",
         )
     return quantise(board, wiring, gain).tobytes()
+
+
+def pack_with_switch(board: Model, wiring: Sequence[str] | None = None) -> bytes:
+    """The bytes that the recorder stores: `pack`'s, then the switch if the model has one."""
+    params = pack(board, wiring)
+    if not has_switch(board):
+        return params
+    return bytes([SWITCH_VERSION]) + params[1:] + quantise_switch(board).tobytes()
+
+
+def quantise_switch(board: Model) -> NDArray[Any]:
+    """One record of `SWITCH_LAYOUT`. Its baselines absorb every constant on a level."""
+    switch, params = model_switch(board), np.zeros((), SWITCH_LAYOUT)
+    params["window_hops"] = recent_hops(board)
+    params["dwell_windows"], params["turn_windows"] = switch.dwell_windows, switch.turn_windows
+    params["on"], params["off"] = switch.on, switch.off
+    steps, scales = byte_weights(board)
+    params["weights"][:, : steps.shape[1]] = steps
+    params["scales"] = _moderate(scales * shortening(board)) / _LEVELS_PER_NAT
+    return params
 
 
 def quantise(board: Model, wiring: Sequence[str] | None = None, gain: int = 24) -> NDArray[Any]:

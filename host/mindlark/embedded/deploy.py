@@ -8,7 +8,8 @@ from typing import Any
 from mindlark.core import MindlarkError
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
-from mindlark.embedded.decoder_params import pack
+from mindlark.decoding.switch import SENSITIVITIES, has_switch, sensitivity_of, without_switch
+from mindlark.embedded.decoder_params import SWITCH_VERSION, pack_with_switch
 from mindlark.sources.recorder import store
 from mindlark.sources.recorder.opening import open_link
 from mindlark.sources.wiring import input_names, wiring_for_model
@@ -20,6 +21,7 @@ class Deployment:
     """`running` is none, stored or built-in; `stored` is none, valid, damaged or newer.
 
     The other fields describe a valid stored model. `accuracy` is held out, and None for a prior.
+    `sensitivity` is its switch's, and None if it has none.
     """
 
     running: str
@@ -30,6 +32,7 @@ class Deployment:
     pipeline: str | None = None
     accuracy: float | None = None
     trials: int | None = None
+    sensitivity: int | None = None
 
 
 def board_wiring(model: Model, channels: Sequence[str] | None) -> tuple[str, ...]:
@@ -42,12 +45,12 @@ def deploy(
 ) -> Deployment:
     """Store a linear model in the recorder's EEPROM and verify it. It then decodes from power-on.
 
-    `channels` names the electrodes on its inputs, in order.
+    `channels` names the electrodes on its inputs, in order. Firmware that knows no switch gets the
+    model without it, which `as_deployed` tells.
     """
     board = board_model(model)
     wiring = board_wiring(board, channels)
-    params = pack(board, wiring)
-    label = _pack_label(board, wiring)
+    params, label = _pack(board, wiring)
     if len(params + label) > store.MAX_BYTES:
         raise MindlarkError(
             f"With its class and channel names the model takes {len(params + label)} bytes, "
@@ -55,7 +58,19 @@ def deploy(
             "Train it with shorter class names.",
         )
     with open_link(source) as link:
+        if store.store_info(link).decoder_version < SWITCH_VERSION:
+            params, label = _pack(without_switch(board), wiring)
         return _describe(store.write_store(link, params + label), label)
+
+
+def as_deployed(board: Model, state: Deployment) -> tuple[Model, list[str]]:
+    """The model that the recorder took, and a note if that is not all of `board`."""
+    if not has_switch(board) or state.sensitivity is not None:
+        return board, []
+    return without_switch(board), [
+        "This recorder's firmware has no switch, so the LEDs will light at rest. Run "
+        "`mindlark flash recorder` and `mindlark flash bridge`, then deploy again."
+    ]
 
 
 def deployed(source: str | None = None) -> Deployment:
@@ -73,7 +88,8 @@ def undeploy(source: str | None = None) -> Deployment:
         return _describe(store.clear_store(link), b"")
 
 
-def _pack_label(board: Model, wiring: Sequence[str]) -> bytes:
+def _pack(board: Model, wiring: Sequence[str]) -> tuple[bytes, bytes]:
+    """What the decoder reads, and the label that follows it."""
     score = board.score or {}
     label = {
         "classes": board.classes,
@@ -82,7 +98,9 @@ def _pack_label(board: Model, wiring: Sequence[str]) -> bytes:
         "accuracy": score.get("accuracy"),
         "trials": score.get("trials"),
     }
-    return json.dumps(label, separators=(",", ":")).encode()
+    if has_switch(board):
+        label["sensitivity"] = sensitivity_of(board)
+    return pack_with_switch(board, wiring), json.dumps(label, separators=(",", ":")).encode()
 
 
 def _describe(info: store.StoreInfo, label: bytes) -> Deployment:
@@ -98,6 +116,8 @@ def _unpack_label(packed: bytes) -> dict[str, Any]:
         }
         if label["accuracy"] is not None and 0 <= label["accuracy"] <= 1:
             fields |= {"accuracy": label["accuracy"], "trials": int(label["trials"])}
+        if label.get("sensitivity") in SENSITIVITIES:
+            fields["sensitivity"] = int(label["sensitivity"])
         return fields | {"pipeline": str(label["pipeline"])}
     except (ValueError, KeyError, TypeError):
         return {}

@@ -11,6 +11,7 @@ from mindlark.decoding.decoder import Decoder, open_decoder
 from mindlark.decoding.model import Model
 from mindlark.outputs.lsl import LslOutput
 from mindlark.outputs.osc import OscOutput
+from mindlark.wire.leds import command_level
 
 _LATE_MARKER_S = 2.0
 
@@ -59,6 +60,10 @@ def run_decoder(
 
 def send_decision(decision: Decision, osc: OscOutput | None, lsl: LslOutput | None = None) -> None:
     if osc is not None:
-        osc.send_decision(decision.label, decision.probabilities)
+        # Without a switch, the receiver makes the same command of the probabilities itself.
+        level = command_level(list(decision.intent), decision.command) if decision.intent else None
+        osc.send_decision(decision.label, decision.probabilities, level)
+        osc.send_command(decision.command)
     if lsl is not None:
         lsl.send_decision(decision.time_s, list(decision.probabilities.values()))
+        lsl.send_command(decision.time_s, decision.command)

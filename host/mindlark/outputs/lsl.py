@@ -10,6 +10,7 @@ from mindlark.core import Chunk, Closing, Floats, Ints, Marker, MindlarkError, S
 from mindlark.core.arguments import checked_class
 from mindlark.core.clock_offset import ClockOffset
 from mindlark.core.liblsl import OWN_ID_PREFIX, load_pylsl
+from mindlark.wire.leds import NO_COMMAND
 
 _TYPES = {"eeg": "EEG", "emg": "EMG", "imu": "Motion", "other": "Misc"}
 _MOST_DRIFT = 0.02
@@ -18,7 +19,7 @@ _LINGER_S = 0.3  # liblsl drops what it has not sent when an outlet closes
 
 @checked_class
 class LslOutput(Closing):
-    """The first EEG stream is called `name`. With `classes`, there is a stream of decisions.
+    """The first EEG stream is called `name`. With `classes`, decisions and commands get one each.
 
     `timeline_s` is a live source's method of that name; stamps then follow its drift.
     """
@@ -48,9 +49,10 @@ class LslOutput(Closing):
             outlet = self._outlet(title, type_, info.channels, info.rate_hz, "double64", units)
             self._signals.append(outlet)
         self._markers = self._outlet(f"{name}-Markers", "Markers", ["label"], 0, "string")
-        self._decisions = None
+        self._decisions = self._commands = None
         if classes:
             self._decisions = self._outlet(f"{name}-Decisions", "Decisions", classes, 0, "float32")
+            self._commands = self._outlet(f"{name}-Commands", "Commands", ["command"], 0, "string")
 
     def send(self, event: Chunk | Marker) -> None:
         if isinstance(event, Marker):
@@ -67,10 +69,19 @@ class LslOutput(Closing):
             raise ValueError("this output was made without classes")
         self._decisions.push_sample(list(probabilities), self._stamp(time_s))
 
+    def send_command(self, time_s: float, command: str | None) -> None:
+        if self._commands is None:
+            raise ValueError("this output was made without classes")
+        self._commands.push_sample(
+            [NO_COMMAND if command is None else command], self._stamp(time_s)
+        )
+
     def close(self) -> None:
-        if any(one and one.have_consumers() for one in (*self._signals, self._decisions)):
+        outlets = (*self._signals, self._decisions, self._commands)
+        if any(one and one.have_consumers() for one in outlets):
             time.sleep(_LINGER_S)
-        self._signals, self._markers, self._decisions = [], None, None
+        self._signals = []
+        self._markers = self._decisions = self._commands = None
 
     def _stamp(self, time_s: float) -> float:
         host_s = time.monotonic()

@@ -12,10 +12,10 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 
 from mindlark.core import Closing, MindlarkError
 from mindlark.core.arguments import checked_class
+from mindlark.wire.leds import DARK, NO_COMMAND, led_level
 
 DEFAULT_PORT = 9000
 
-_DARK = 0.5
 _ABSTAIN_LABEL = "abstain"
 _ADDRESS = re.compile(r"(?:\[(?P<ipv6>[^\]\s]+)\]|(?P<host>[^\s:/\[\]]+))(?::(?P<port>[^:/]*))?")
 _ADDRESS_REMEDY = "Write it as HOST or HOST:PORT, such as 192.168.1.50:9000."
@@ -51,19 +51,27 @@ class OscOutput(Closing):
         self._socket.close()
 
     def send_decision(
-        self, label: str | None, probabilities: Mapping[str, float] | Sequence[float]
+        self,
+        label: str | None,
+        probabilities: Mapping[str, float] | Sequence[float],
+        level: float | None = None,
     ) -> None:
         """Send a decision's label, which is None if it abstained, and its probabilities.
 
+        The LEDs follow `level`, from 0 for the left to 1 for the right, or else the probabilities.
         With more than two classes, their names decide which of them light the LEDs.
         """
         classes: list[str] = []
         if isinstance(probabilities, Mapping):
             classes, probabilities = list(probabilities), list(probabilities.values())
-        level = _DARK if label is None else _led_level(classes, probabilities)
+        if level is None:
+            level = DARK if label is None else led_level(classes, probabilities)
         self._send(_message("/data", "f", [float(level)]))
         self._send(_message("/mindlark/label", "s", [_ABSTAIN_LABEL if label is None else label]))
         self._send(_message("/mindlark/probabilities", "f", map(float, probabilities)))
+
+    def send_command(self, command: str | None) -> None:
+        self._send(_message("/mindlark/command", "s", [NO_COMMAND if command is None else command]))
 
     def send_card(self, card: str | None, probabilities: Sequence[float]) -> None:
         """Send the card game's answer. None means that it cannot tell."""
@@ -89,16 +97,6 @@ class OscOutput(Closing):
             self._socket.sendto(packet, self._address)
         except OSError:
             self.unsent += 1
-
-
-def _led_level(classes: Sequence[str], probabilities: Sequence[float]) -> float:
-    """From 0 for the left LED to 1 for the right. Of two classes, the second's probability."""
-    if len(probabilities) == 2:
-        return probabilities[1]
-    names = [name.casefold() for name in classes]
-    sides = [names.index(side) for side in ("left", "right") if side in names]
-    left, right = (probabilities[at] for at in (sides if len(sides) == 2 else (0, 1)))
-    return _DARK + (right - left) / 2 if max(left, right) == max(probabilities) else _DARK
 
 
 def _message(address: str, tag: str, values: Iterable[float | str]) -> bytes:

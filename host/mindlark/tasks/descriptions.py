@@ -23,6 +23,7 @@ class Task:
     per_stimulus: bool = False  # decides on a fixed epoch after each marker, not a sliding window
     any_sensor: bool = False  # takes --sensors and their flags, and holds a class for long blocks
     on_recorder: bool = False
+    learns_rest: bool = False  # and so has a switch, with --rest and --sensitivity
     network_low_hz: float = 2.0
 
 
@@ -32,6 +33,7 @@ IMAGERY = Task(
     training="training.imagery.task:ImageryTask",
     network_training="training.networks.imagery:ImageryNetworkTask",
     on_recorder=True,
+    learns_rest=True,
     network_low_hz=7.0,  # below that, a glance at the cue gives it away
 )
 P300 = Task(

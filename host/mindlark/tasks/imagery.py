@@ -1,21 +1,25 @@
 """Motor imagery: cues to imagine moving the left or the right hand."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 
 import numpy as np
 
 from mindlark.core import Marker, MindlarkError
 
 EVENTS = {"left": "left", "right": "right"}
+REST, QUIET = "rest", "quiet"  # a cue to do nothing, and a longer one
+REST_MARKERS = (REST, QUIET, "none")  # the last is Catch's, while no key is held
 CUE_S = 4.0
+QUIET_S = 20.0
 EPOCH_S = (0.5, 3.5)  # after the cue: what a decoder is trained and scored on
 REST_S = (2.0, 3.0)
 LEAD_IN_S = 4.0
 CALIBRATION_TRIALS = 80
 CALIBRATION_LIMITS = (10, 400)  # training needs five trials of each side
 RUN_TRIALS = 20
+TRIALS_PER_REST = 4
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,10 @@ class PlannedTrial:
     side: str
     rest_s: float
     run: int
+
+    @property
+    def cue_s(self) -> float:
+        return QUIET_S if self.side == QUIET else CUE_S
 
 
 def calibration_plan(trials: int, seed: int) -> list[PlannedTrial]:
@@ -44,11 +52,32 @@ def calibration_plan(trials: int, seed: int) -> list[PlannedTrial]:
     ]
 
 
-def imagery_schedule(trials: int, seed: int) -> list[Marker]:
-    """Cues in random order, as many left as right. An odd count gives one side one more."""
+def with_rests(plan: Sequence[PlannedTrial], seed: int) -> list[PlannedTrial]:
+    """`plan` with a cue to rest among every few trials, and a quiet stretch amid its first run."""
+    rng = np.random.default_rng(seed)
+    rested: list[PlannedTrial] = []
+    for first in range(0, len(plan), TRIALS_PER_REST):
+        group = list(plan[first : first + TRIALS_PER_REST])
+        at = int(rng.integers(len(group)))
+        rested += [*group[:at], PlannedTrial(REST, REST_S[0], group[at].run), *group[at:]]
+    middle = sum(trial.run == 0 for trial in rested) // 2
+    return [*rested[:middle], PlannedTrial(QUIET, REST_S[0], 0), *rested[middle:]]
+
+
+def imagery_schedule(trials: int, seed: int, rests: bool = False) -> list[Marker]:
+    """Cues in random order, as many left as right. An odd count gives one side one more.
+
+    `rests` adds a calibration's cues to rest.
+    """
     if trials < 1:
         raise MindlarkError(f"Cannot cue {trials} trials.", "Ask for at least one trial.")
-    return list(islice(imagery_cues(seed, block_trials=trials), trials))
+    cues = list(islice(imagery_cues(seed, block_trials=trials), trials + 1))
+    if not rests:
+        return cues[:-1]
+    plan = [PlannedTrial(a.label, b.time_s - a.time_s - CUE_S, 0) for a, b in pairwise(cues)]
+    plan = with_rests(plan, seed)
+    starts_s = accumulate((trial.cue_s + trial.rest_s for trial in plan), initial=LEAD_IN_S)
+    return [Marker(at_s, one.side, one.cue_s) for one, at_s in zip(plan, starts_s, strict=False)]
 
 
 def imagery_cues(seed: int, block_trials: int = 10) -> Iterator[Marker]:

@@ -9,7 +9,12 @@ from mindlark.decoding.model import Model
 from mindlark.tasks.descriptions import IMAGERY, STATES, TASKS, load
 from mindlark.training.base import TrainingTask
 from mindlark.training.networks.trainer import network_task
-from mindlark.training.options import TrainingOptions, choose, refuse_states_options
+from mindlark.training.options import (
+    TrainingOptions,
+    choose,
+    refuse_states_options,
+    refuse_switch_options,
+)
 from mindlark.training.runs import Files, load_recordings
 from mindlark.training.score import CannotScoreError, Score
 
@@ -50,7 +55,10 @@ def choose_task(first: Recording, options: TrainingOptions) -> str:
 def _open_task(recordings: Sequence[Recording], options: TrainingOptions) -> TrainingTask:
     name = choose_task(recordings[0], options)
     if (network := network_task(name, recordings, options)) is not None:
+        refuse_switch_options(options, "a network")
         return network
+    if not TASKS[name].learns_rest:
+        refuse_switch_options(options, f"the {name} task")
     if not TASKS[name].any_sensor:
         refuse_states_options(options, name)
     return load(TASKS[name].training)(recordings, options)

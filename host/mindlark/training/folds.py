@@ -54,4 +54,5 @@ def _crop_run(run: Run, start_s: float, stop_s: float) -> Run:
         for trial in run.trials
         if start_s <= trial.time_s < stop_s
     )
-    return Run(crop(run.recording, start_s, stop_s), trials)
+    rests = tuple(rest.shifted(-start_s) for rest in run.rests)
+    return Run(crop(run.recording, start_s, stop_s), trials, rests)

@@ -18,6 +18,9 @@ class TrainingOptions:
     is a list of names, "C3,C4" or a montage's name. `prior` is "auto", "none" or a prior's file.
     `classifier` is for the csp pipeline and the states task.
 
+    For imagery, `rest` names the markers of doing nothing, from which the switch is learnt.
+    `sensitivity` is the switch's, from 1 to 5, and `switch=False` leaves it out.
+
     For states, `sensors` and `emg` are lists of names or text with commas, and `epoch` is a start
     and an end in seconds after each marker.
 
@@ -45,6 +48,9 @@ class TrainingOptions:
     rate_hz: float | None = None
     channel_names: Sequence[str] | str | None = None
     board: str | None = None
+    rest: Sequence[str] | str | None = None
+    switch: bool = True
+    sensitivity: int | None = None
 
     @property
     def reading(self) -> ReadOptions:
@@ -71,6 +77,15 @@ def refuse_states_options(options: TrainingOptions, task: str) -> None:
             raise MindlarkError(
                 f"--{name} does not apply to this {task} pipeline.",
                 "Leave it out, or use --task states.",
+            )
+
+
+def refuse_switch_options(options: TrainingOptions, what: str) -> None:
+    for name in ("rest", "sensitivity"):
+        if getattr(options, name) is not None:
+            raise MindlarkError(
+                f"--{name} does not apply to {what}, which has no switch.",
+                "Leave it out. The riemann and csp pipelines for imagery have one.",
             )
 
 

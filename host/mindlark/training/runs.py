@@ -11,7 +11,9 @@ from mindlark.core.fingerprints import fingerprints
 from mindlark.core.recording import marker_key
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.registry import open_recording
+from mindlark.tasks.imagery import CUE_S
 from mindlark.training.options import parse_events
+from mindlark.training.rest import Rest, find_rests
 
 Files = str | Path | Recording | Iterable[str | Path | Recording]
 _MARKERS_LISTED = 20
@@ -23,6 +25,11 @@ class Trial:
     label: int
     duration_s: float = 0.0
 
+    @property
+    def end_s(self) -> float:
+        """A marker with no duration is taken to last as long as Mindlark's own cues."""
+        return self.time_s + (self.duration_s or CUE_S)
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -30,6 +37,7 @@ class Run:
 
     recording: Recording
     trials: tuple[Trial, ...]
+    rests: tuple[Rest, ...] = ()
 
 
 def load_recordings(files: Files, reading: ReadOptions | None = None) -> list[Recording]:
@@ -70,9 +78,14 @@ def _refuse_copies(recordings: Sequence[Recording]) -> None:
 
 
 def label_runs(
-    recordings: Sequence[Recording], events: Mapping[str, str] | str | None
+    recordings: Sequence[Recording],
+    events: Mapping[str, str] | str | None,
+    rest: Sequence[str] = (),
 ) -> tuple[tuple[str, ...], list[Run]]:
-    """The class names, in the order of `events`, and one run for each recording."""
+    """The class names, in the order of `events`, and one run for each recording.
+
+    `rest` holds the markers of doing nothing. A recording may consist of those alone.
+    """
     mapping = recordings[0].events if events is None else parse_events(events)
     if not mapping:
         raise MindlarkError(
@@ -95,25 +108,36 @@ def label_runs(
         raise MindlarkError(
             f"There is no marker {', '.join(missing)}{only}.", _markers_present(recordings)
         )
+    for marker in rest:
+        if marker_key(marker) in map(marker_key, mapping):
+            raise MindlarkError(
+                f"The marker {marker} is given both as a class and as rest.",
+                "Take it out of --events.",
+            )
+        if marker_key(marker) not in present:
+            raise MindlarkError(
+                f"There is no marker {marker} for --rest.", _markers_present(recordings)
+            )
     classes = tuple(name for name in classes if name in found_classes)
     labels = {marker_key(m): classes.index(name) for m, name in mapping.items() if name in classes}
-    return classes, [_label_run(recording, labels) for recording in recordings]
+    return classes, [_label_run(recording, labels, rest) for recording in recordings]
 
 
-def _label_run(recording: Recording, labels: Mapping[str | float, int]) -> Run:
+def _label_run(recording: Recording, labels: Mapping[str | float, int], rest: Sequence[str]) -> Run:
     trials = [
         Trial(marker.time_s, labels[key], marker.duration_s)
         for marker in recording.markers
         if (key := marker_key(marker.label)) in labels
     ]
-    if not trials:
+    rests = find_rests(recording, [(trial.time_s, trial.end_s) for trial in trials], rest)
+    if not trials and not (rest and rests):
         raise MindlarkError(
             f"{recording.name} has none of the class markers.",
             f"Leave it out. {_markers_present([recording])}",
         )
     # A marker sent twice is still one trial.
     unique = {(trial.time_s, trial.label): trial for trial in trials}
-    return Run(recording, tuple(unique[key] for key in sorted(unique)))
+    return Run(recording, tuple(unique[key] for key in sorted(unique)), rests)
 
 
 def _markers_present(recordings: Sequence[Recording]) -> str:

@@ -31,7 +31,8 @@ class Score:
     """`chance` is what always naming the commonest class scores, and `interval` a 95% one.
 
     Rows of `confusion` are the true classes. `trials` counts those answered, and `abstained`
-    the rest. `details` holds what only some tasks report.
+    the rest. `switch` holds the five figures of the model's switch, if it has one, and `details`
+    what only some tasks report.
     """
 
     accuracy: float
@@ -48,6 +49,7 @@ class Score:
     folds: list[dict[str, Any]]
     notes: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    switch: dict[str, float | None] | None = None
 
     def to_json(self) -> dict[str, Any]:
         result = asdict(self)

@@ -107,6 +107,15 @@ class BoardDecision(NamedTuple):
     def abstained(self) -> bool:
         return bool(self.flags & 1)
 
+    @property
+    def has_switch(self) -> bool:
+        return bool(self.flags & 2)
+
+    @property
+    def command(self) -> int | None:
+        """The position of the class that the model's switch commands."""
+        return 0 if self.flags & 4 else 1 if self.flags & 8 else None
+
 
 class Reply(NamedTuple):
     sequence: int

@@ -138,7 +138,7 @@ class CatchPlay:
                 self.decisions += 1
                 self.abstentions += news.label is None
             self._abstaining = news.reason
-            self.game.steer(news.time_s, news.label)
+            self.game.steer(news.time_s, news.command)
         elif isinstance(news, _Keys):
             self._hold(news)
         else:

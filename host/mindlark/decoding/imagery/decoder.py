@@ -7,7 +7,9 @@ from mindlark.core import Floats, StreamInfo
 from mindlark.decoding.decision import SlidingDecoder
 from mindlark.decoding.front_end import WindowFrontEnd
 from mindlark.decoding.imagery import classifiers
+from mindlark.decoding.imagery.intent import Intent, switch_scorer
 from mindlark.decoding.model import Model
+from mindlark.decoding.switch import has_switch
 
 
 class _Classifier(Protocol):
@@ -31,3 +33,6 @@ class WindowDecoder(SlidingDecoder):
         windows = WindowFrontEnd(model, streams, where).push
         classify = window_classifier(model).probabilities
         super().__init__(model.classes, windows, lambda window: classify(window.covariances))
+        if has_switch(model):
+            scores, intent = switch_scorer(model), Intent()
+            self.intents = lambda window: intent.advance(*scores(window.recent).tolist())

@@ -17,8 +17,10 @@ from mindlark.core.channels import MONTAGES, channel_key, find_channels, has_cha
 from mindlark.core.fingerprints import fingerprints
 from mindlark.decoding.feature_classifiers import index_array
 from mindlark.decoding.front_end import band_count, recording_windows
+from mindlark.decoding.imagery.intent import switch_weights
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.model_file import load_model
+from mindlark.decoding.switch import has_switch
 from mindlark.dsp import spd
 
 _SHIPPED = Path(__file__).parents[1] / "prior_files"
@@ -55,8 +57,8 @@ def leave_out(model: Model, recordings: Iterable[Recording]) -> Model:
             "Give one person's recordings, or add --prior none.",
         )
     without = {
-        name: model.array(f"{name}_without", len(people), None, None, None)[met[0]]
-        for name in ("weights", "population_reference")
+        name: model.array(f"{name}_without", len(people), *model.arrays[name].shape)[met[0]]
+        for name in ("weights", "population_reference", "switch_weights")
         if name in model.arrays
     }
     return replace(
@@ -88,9 +90,11 @@ def narrow(prior: Model, channels: Sequence[str]) -> Model:
     Symmetric whitening keeps each row tied to its electrode, so dropping rows is a fair start.
     """
     kept = find_channels(prior.channels, channels, "The prior")
-    weights = prior.array("weights", None, len(prior.channels), len(prior.channels))
-    arrays = prior.arrays | {"weights": weights[:, kept][:, :, kept]}
-    return replace(prior, channels=tuple(channels), arrays=arrays)
+    weights = {"weights": prior.array("weights", None, len(prior.channels), len(prior.channels))}
+    if has_switch(prior):
+        weights["switch_weights"] = switch_weights(prior)
+    narrowed = {name: array[..., kept, :][..., kept] for name, array in weights.items()}
+    return replace(prior, channels=tuple(channels), arrays=prior.arrays | narrowed)
 
 
 def recognise(prior: Model, recording: Recording) -> int | None:

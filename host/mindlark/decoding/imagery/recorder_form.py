@@ -8,12 +8,23 @@ import numpy as np
 from mindlark.core import Floats, MindlarkError
 from mindlark.decoding.front_end import check_window, filter_bank, window_taper
 from mindlark.decoding.imagery.classifiers import BoardClassifier
+from mindlark.decoding.imagery.intent import switch_scorer, switch_weights
 from mindlark.decoding.model import Model, damaged_model
+from mindlark.decoding.switch import (
+    PREFIX,
+    has_switch,
+    model_switch,
+    sensitivity_of,
+    with_sensitivity,
+    without_switch,
+)
 from mindlark.dsp import spd
 from mindlark.dsp.hops import HOPS_PER_S
 from mindlark.dsp.recorder_signal import RATE_HZ
+from mindlark.dsp.shared_filters import shared_vectors, vector_weights
 
 _STORED = "board."
+_PRIORITIES = (1.2, 1.0, 1.0)  # of the classifier, effort and side, where they share filters
 # What fits in the recorder's memory.
 MAX_CHANNELS = 8
 MAX_FEATURES = 24
@@ -28,8 +39,10 @@ def board_model(model: Model) -> Model:
     board = model if model.kind == "board" else _stored_board(model)
     check_window(board.window_s)
     check_fits(board)
-    filter_bank(board)  # building these two checks every array, before any reaches a board
+    filter_bank(board)  # building these checks every array, before any reaches a board
     BoardClassifier(board)
+    if has_switch(board):
+        model_switch(board), switch_scorer(board)
     count = len(board.arrays["spatial_filters"])
     if count > feature_room(board):
         raise MindlarkError(
@@ -69,8 +82,11 @@ def _stored_board(model: Model) -> Model:
     board = board_blank(model, settings, arrays)
     if "population_reference" in model.arrays:
         # Reduced here rather than stored, since a prior's weights change when it leaves one out.
-        return reduce_tangent(model, board, "population_reference")
-    return replace(board, score=score)
+        board = reduce_tangent(model, board, "population_reference")
+    board = replace(board, score=score)
+    # The model's switch may have been set or removed since this form was stored.
+    is_switched = has_switch(model)
+    return with_sensitivity(board, sensitivity_of(model)) if is_switched else without_switch(board)
 
 
 def _is_score(score: Any) -> bool:
@@ -87,14 +103,17 @@ def _is_score(score: Any) -> bool:
 
 
 def board_blank(model: Model, settings: dict[str, Any], arrays: dict[str, Any]) -> Model:
-    """A board model with `model`'s classes, channels and window."""
+    """A board model with `model`'s classes, channels, window and the rule of its switch."""
     taper = window_taper(model, window_hops(model))
+    rule = {name: value for name, value in model.settings.items() if name.startswith(PREFIX)}
+    if has_switch(model):
+        arrays = arrays | {"switch_thresholds": model.array("switch_thresholds", None, 2)}
     return replace(
         model,
         kind="board",
         rate_hz=RATE_HZ,
         window_s=len(taper) / HOPS_PER_S,
-        settings=settings,
+        settings=settings | rule,
         arrays=arrays | {"taper": taper / taper.sum()},
         score=None,
     )
@@ -116,16 +135,27 @@ def reduce_tangent(model: Model, blank: Model, reference: str = "reference") -> 
     A band's score is the sum, over its weights' eigenvectors, of the eigenvalue times the
     whitened covariance's logarithm along that vector. Near the reference, that logarithm is the
     log-variance of one spatial filter. The filters with the largest eigenvalues are kept.
+    With a switch there are three sets of weights, and the filters are fitted to serve them all.
     """
     shape = (len(blank.array("sos", None, None, 6)), len(model.channels), len(model.channels))
     mean = model.array(reference, *shape)
     if np.linalg.eigvalsh(mean).min() <= 0:
         raise damaged_model("The model file", "its reference is not positive definite")
-    values, vectors = np.linalg.eigh(model.array("weights", *shape))
-    filters = (vectors.mT @ spd.power(mean, -0.5)).reshape(-1, len(model.channels))
-    kept = np.sort(np.argsort(-np.abs(values.ravel()), kind="stable")[: feature_room(model)])
-    arrays = {"filter_band": kept // len(model.channels), "weights": values.ravel()[kept]}
-    return replace(blank, arrays=blank.arrays | arrays | unit_filters(filters[kept]))
+    weights = model.array("weights", *shape)
+    if has_switch(model):
+        sets = np.array([weights, *switch_weights(model)])
+        sizes = np.linalg.norm(sets.reshape(len(sets), -1), axis=1) / _PRIORITIES + 1e-12
+        bands, vectors = shared_vectors(sets / sizes[:, None, None, None], feature_room(model))
+        own, *switch = vector_weights(sets, bands, vectors)
+        arrays = {"weights": own, "switch_weights": np.array(switch)}
+    else:
+        values, columns = np.linalg.eigh(weights)
+        kept = np.sort(np.argsort(-np.abs(values.ravel()), kind="stable")[: feature_room(model)])
+        bands, vectors = kept // shape[1], columns.mT.reshape(-1, shape[1])[kept]
+        arrays = {"weights": values.ravel()[kept]}
+    filters = np.einsum("fi,fij->fj", vectors, spd.power(mean, -0.5)[bands])
+    arrays |= unit_filters(filters) | {"filter_band": bands}
+    return replace(blank, arrays=blank.arrays | arrays)
 
 
 def unit_filters(filters: Floats) -> dict[str, Floats]:

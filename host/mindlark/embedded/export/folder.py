@@ -7,13 +7,17 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from string import Template
+from typing import Any
+
+from numpy.typing import NDArray
 
 from mindlark.core import MindlarkError
 from mindlark.core.cache import cached_build
 from mindlark.core.output_files import replacing
 from mindlark.decoding.imagery.recorder_form import MAX_CHANNELS, board_model
 from mindlark.decoding.model import Model
-from mindlark.embedded.decoder_params import LAYOUT, channel_inputs, quantise
+from mindlark.decoding.switch import has_switch
+from mindlark.embedded.decoder_params import channel_inputs, quantise, quantise_switch
 from mindlark.embedded.export.classifier import classifier_source
 from mindlark.embedded.export.text import FLASH_MACROS, c_initialiser, c_string
 from mindlark.embedded.export.vectors import vectors_header
@@ -35,7 +39,7 @@ _MODEL_HEADER = """\
 extern "C" {
 #endif
 
-// UTF-8. A decision's probability is that of the second class.
+// UTF-8. A decision's probability is that of the second class, and its command indexes these.
 extern const char *const model_classes[2];
 // The electrode on each input, or NULL where the model uses none.
 extern const char *const model_inputs[DECODER_CHANNELS];
@@ -60,7 +64,7 @@ class Export:
         if self.flash_bytes is None:
             return (
                 "Its size was not measured. Install avr-gcc (apt install gcc-avr avr-libc) and "
-                "export again. A linear model takes about 11 KB of flash and 3.4 KB of RAM."
+                "export again. A linear model takes about 13 KB of flash and 3.6 KB of RAM."
             )
         return (
             f"On an ATmega2560 it takes {self.flash_bytes:,} bytes of flash and "
@@ -108,11 +112,8 @@ def built_in_sources(
 
 def _model_files(board: Model, wiring: Sequence[str] | None, gain: int) -> dict[str, str]:
     params = quantise(board, wiring, gain)
-    fields = (
-        f"    .{name} = {c_initialiser(params[name], '    ')},"
-        for name in LAYOUT.names or ()
-        if name not in ("weights", "intercept")  # the generated classifier holds them
-    )
+    # The generated classifier holds the weights.
+    fields = _fields(params, left_out=("weights", "intercept"))
     inputs = ["NULL"] * MAX_CHANNELS
     for name, position in zip(board.channels, channel_inputs(board, wiring), strict=True):
         inputs[position] = c_string(name)
@@ -126,9 +127,29 @@ def _model_files(board: Model, wiring: Sequence[str] | None, gain: int) -> dict[
         "void decoder_built_in_params(DecoderParams *params) {",
         "    copy_from_flash(params, &PARAMS, sizeof PARAMS);",
         "}\n",
+        "bool decoder_built_in_switch(DecoderSwitchParams *params) {",
+        *_switch_body(board),
+        "}\n",
         classifier_source(board),
     ]
     return {"model.c": "\n".join(lines), "model.h": _MODEL_HEADER}
+
+
+def _fields(record: NDArray[Any], left_out: Sequence[str] = (), indent: str = "    ") -> list[str]:
+    names = (name for name in record.dtype.names or () if name not in left_out)
+    return [f"{indent}.{name} = {c_initialiser(record[name], indent)}," for name in names]
+
+
+def _switch_body(board: Model) -> list[str]:
+    if not has_switch(board):
+        return ["    (void)params;", "    return false;"]
+    return [
+        "    static const DecoderSwitchParams SWITCH IN_FLASH = {",
+        *_fields(quantise_switch(board), indent=" " * 8),
+        "    };",
+        "    copy_from_flash(params, &SWITCH, sizeof SWITCH);",
+        "    return true;",
+    ]
 
 
 def _write(folder: Path, texts: dict[str, str]) -> None:

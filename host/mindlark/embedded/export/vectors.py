@@ -10,9 +10,12 @@ from mindlark.core import Chunk, Floats, StreamInfo
 from mindlark.decoding.feature_classifiers import feature_classifier
 from mindlark.decoding.front_end import WindowFrontEnd
 from mindlark.decoding.imagery.classifiers import BoardClassifier
+from mindlark.decoding.imagery.intent import Intent, switch_scorer
 from mindlark.decoding.imagery.recorder_form import MAX_CHANNELS, window_hops
 from mindlark.decoding.model import Model
+from mindlark.decoding.switch import has_switch
 from mindlark.dsp.recorder_signal import HOP_SAMPLES, RATE_HZ
+from mindlark.dsp.windows import Window
 from mindlark.embedded.export.text import FLASH_MACROS, c_initialiser
 from mindlark.wire.counts import FULL_SCALE_COUNT, microvolts_per_count
 
@@ -29,7 +32,8 @@ def vectors_header(board: Model, inputs: list[int], gain: int) -> str:
     railed_sample, n_samples = (hops + 55) * HOP_SAMPLES + 3, (2 * hops + 80) * HOP_SAMPLES
     counts = _signal(n_samples).astype(float)
     counts[railed_sample], counts[_LOST_SAMPLE] = FULL_SCALE_COUNT, np.nan
-    abstained, features = _host_features(board, counts[:, inputs], gain)
+    windows = _host_windows(board, counts[:, inputs], gain)
+    abstained, features = _host_features(board, windows)
     cases = np.random.default_rng(0).normal(0, 0.4, (_CLASSIFIER_CASES, features.shape[1]))
     cases = cases.astype(np.float32)
     classifier = feature_classifier(board, features.shape[1:])
@@ -45,6 +49,7 @@ def vectors_header(board: Model, inputs: list[int], gain: int) -> str:
     tables: dict[str, NDArray[Any]] = {
         "uint8_t ABSTAINED": abstained.astype(np.uint8),
         "float WINDOW_FEATURES": features[::_CHECKED_EVERY_WINDOWS].round(4),
+        "float WINDOW_INTENTS": _host_intents(board, windows)[::_CHECKED_EVERY_WINDOWS].round(4),
         "float CASE_FEATURES": cases,
         "float CASE_PROBABILITIES": np.array([classifier.probability(case) for case in cases]),
     }
@@ -76,13 +81,27 @@ def _signal(n_samples: int) -> NDArray[np.int64]:
     return counts
 
 
-def _host_features(board: Model, counts: Floats, gain: int) -> tuple[NDArray[np.bool_], Floats]:
-    """Whether each window abstains, and its features where it does not."""
+def _host_windows(board: Model, counts: Floats, gain: int) -> list[Window]:
     step_uv = microvolts_per_count(gain)
     rails = ((-FULL_SCALE_COUNT * step_uv, FULL_SCALE_COUNT * step_uv),) * len(board.channels)
     info = StreamInfo("eeg", RATE_HZ, board.channels, rails=rails)
     front_end = WindowFrontEnd(board, [info], "The test signal")
-    windows = list(front_end.push(Chunk(0, 0, 0.0, counts * step_uv)))
+    return list(front_end.push(Chunk(0, 0, 0.0, counts * step_uv)))
+
+
+def _host_intents(board: Model, windows: list[Window]) -> Floats:
+    """Zeros where a window abstains, or the model has no switch."""
+    intents = np.zeros((len(windows), 2))
+    if has_switch(board):
+        scores, intent = switch_scorer(board), Intent()
+        for position, window in enumerate(windows):
+            if window.fault is None and window.recent is not None:
+                intents[position] = intent.advance(*scores(window.recent))
+    return intents
+
+
+def _host_features(board: Model, windows: list[Window]) -> tuple[NDArray[np.bool_], Floats]:
+    """Whether each window abstains, and its features where it does not."""
     abstained = np.array([window.fault is not None for window in windows])
     count = len(board.arrays["spatial_filters"])
     features = np.zeros((len(windows), count))

@@ -12,7 +12,7 @@ from mindlark.training.comparison.states import Sweep, states_plan
 from mindlark.training.comparison.store import run_plan
 from mindlark.training.networks.fit import NETWORKS
 from mindlark.training.networks.trainer import refuse_flags
-from mindlark.training.options import TrainingOptions, listed
+from mindlark.training.options import TrainingOptions, listed, refuse_switch_options
 from mindlark.training.runs import Files, load_recordings
 
 
@@ -40,6 +40,7 @@ def compare(
         raise MindlarkError(
             "compare fits every model afresh.", "Leave --from out, or give it to `evaluate`."
         )
+    refuse_switch_options(chosen, "a comparison of accuracies")
     named = set(listed(f"{chosen.classifier or ''},{chosen.pipeline or ''}".lower()))
     if depths is not None or widths is not None:
         named.add("cnn")

@@ -14,9 +14,11 @@ from mindlark.core import Floats, Ints
 from mindlark.decoding.imagery.classifiers import log_variances
 from mindlark.decoding.imagery.recorder_form import board_blank, unit_filters
 from mindlark.decoding.model import Model
+from mindlark.decoding.switch import has_switch
 from mindlark.dsp import spd
 from mindlark.dsp.design import fir_bandpass, three_multiply_bank
 from mindlark.dsp.recorder_signal import DECIMATED_RATE_HZ
+from mindlark.dsp.shared_filters import vector_weights
 from mindlark.training.classifiers.recorder_forms import BoardRecipe, Splits
 from mindlark.training.classifiers.table import CSP_CLASSIFIERS
 from mindlark.training.imagery.windows import Examples, WindowCache, pool
@@ -40,27 +42,39 @@ class CspPipeline:
     """`blank` gives the classes, channels, rate and window."""
 
     top_hz = STOP_HZ[1]
+    prior_switch: Floats | None = None
 
     def __init__(self, blank: Model, classifier: str) -> None:
         self._recipe = CSP_CLASSIFIERS[classifier]
         settings = {"top_hz": self.top_hz, "classifier": classifier}
         fir = fir_bandpass(PASS_HZ, STOP_HZ, blank.rate_hz)[None]
-        self._blank = replace(blank, kind="log_variance", settings=settings, arrays={"fir": fir})
-        sos = three_multiply_bank([PASS_HZ], _BOARD_FILTER_ORDER, DECIMATED_RATE_HZ)
-        self._board_blank = board_blank(blank, settings | _NO_DRIFT, {"sos": sos})
+        self.blank = replace(
+            blank,
+            kind="log_variance",
+            settings=blank.settings | settings,
+            arrays=blank.arrays | {"fir": fir},
+        )
+        self._board_settings = settings | _NO_DRIFT
         self.windows = WindowCache()
         self.notes: list[str] = []
 
     def fit(self, runs: list[Run]) -> Model:
-        return self._fit_blank(self._blank, runs)
+        return self._fit_blank(self.blank, runs)
 
     def fit_board(self, model: Model, runs: list[Run]) -> Model:
         """The recorder has no time for the FIR, so everything is fitted again behind biquads."""
-        board = self._fit_blank(self._board_blank, runs)
+        sos = three_multiply_bank([PASS_HZ], _BOARD_FILTER_ORDER, DECIMATED_RATE_HZ)
+        board = self._fit_blank(board_blank(model, self._board_settings, {"sos": sos}), runs)
         (filters,) = board.arrays["spatial_filters"]
         arrays = board.arrays | unit_filters(filters) | {"filter_band": np.zeros(len(filters), int)}
         if "weights" in arrays:
             arrays["weights"] = arrays["weights"].ravel()
+        if has_switch(model):
+            # The switch has to make do with the classifier's filters, seen from the reference.
+            vectors = filters @ spd.power(model.arrays["reference"][0], 0.5)
+            vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+            sets, bands = model.arrays["switch_weights"], np.zeros(len(filters), np.int64)
+            arrays["switch_weights"] = vector_weights(sets, bands, vectors)
         return replace(board, arrays=arrays)
 
     def _fit_blank(self, blank: Model, runs: list[Run]) -> Model:

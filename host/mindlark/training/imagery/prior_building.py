@@ -10,14 +10,16 @@ from mindlark.core.channels import channel_key
 from mindlark.core.fingerprints import fingerprints
 from mindlark.decoding.imagery.recorder_form import store_board
 from mindlark.decoding.model import Model
+from mindlark.decoding.switch import has_switch, without_switch
 from mindlark.dsp import spd
 from mindlark.formats.options import read_options
 from mindlark.training.imagery import tangent_fit
-from mindlark.training.imagery.riemann import is_left_and_right
+from mindlark.training.imagery.sides import is_left_and_right, mirror_order, scale_by_symmetry
+from mindlark.training.imagery.switch_fit import SwitchTrainer
 from mindlark.training.imagery.task import blank_model
-from mindlark.training.imagery.windows import Examples, pool
+from mindlark.training.imagery.windows import Examples, WindowCache, pool
 from mindlark.training.options import TrainingOptions
-from mindlark.training.runs import Files, load_recordings
+from mindlark.training.runs import Files, Run, load_recordings
 
 _WEIGHT_VARIANCE = 0.02  # scikit-learn's C
 
@@ -30,8 +32,12 @@ def build_prior(
     rate_hz: float | None = None,
     channel_names: str | Sequence[str] | None = None,
     board: str | None = None,
+    rest: Sequence[str] | str | None = None,
 ) -> Model:
-    """A prior from each person's recordings. It is also a model that needs no calibration."""
+    """A prior from each person's recordings. It is also a model that needs no calibration.
+
+    It has a switch if they hold rest, whose markers `rest` names.
+    """
     if len(people) < 2:
         raise MindlarkError(
             "A prior needs recordings of two or more people.", "Give each person's own folder."
@@ -39,14 +45,24 @@ def build_prior(
     reading = read_options(rate_hz, channel_names, board)
     recordings = [load_recordings(files, reading) for files in people]
     everyone = [recording for own in recordings for recording in own]
-    blank, runs, _ = blank_model(everyone, TrainingOptions(events=events, channels=channels))
+    options = TrainingOptions(events=events, channels=channels, rest=rest)
+    blank, runs, _ = blank_model(everyone, options)
     blank = tangent_fit.tangent_blank(blank)
-    centred = {run.recording: tangent_fit.centre_run(blank, run) for run in runs}
-    arrays = _fit_arrays(blank, list(centred.values()))
-    without = [
-        _fit_arrays(blank, [centred[item] for item in everyone if item not in own])
-        for own in recordings
-    ]
+    windows = WindowCache()
+    centred = {run.recording: tangent_fit.centre_run(blank, run, windows) for run in runs}
+    switch = SwitchTrainer(blank, windows)
+    others = [[run for run in runs if run.recording not in own] for own in recordings]
+    if not (has_switch(blank) and all(map(switch.can_learn, others))):
+        blank = without_switch(blank)
+
+    def fit_arrays(used: list[Run]) -> dict[str, Floats]:
+        arrays = _fit_arrays(blank, [centred[run.recording] for run in used])
+        if has_switch(blank):
+            so_far = replace(blank, arrays=blank.arrays | arrays)
+            arrays["switch_weights"] = switch.fit_population(so_far, used)
+        return arrays
+
+    arrays, *without = map(fit_arrays, [runs, *others])
     arrays |= {f"{name}_without": np.array([part[name] for part in without]) for name in arrays}
     seen = [
         (number, mean)
@@ -81,9 +97,9 @@ def _fit_arrays(blank: Model, runs: Sequence[tangent_fit.CentredRun]) -> dict[st
 def _fit(blank: Model, examples: Sequence[Examples]) -> Floats:
     """For left and right, each trial also stands for its mirror image with the other label."""
     features, labels, _ = pool(examples)
-    mirror = tangent_fit.mirror_order(blank.channels) if is_left_and_right(blank.classes) else None
+    mirror = mirror_order(blank.channels) if is_left_and_right(blank.classes) else None
     spread = _WEIGHT_VARIANCE**0.5
-    scaled = tangent_fit.scale_by_symmetry(features, mirror, spread, 0.0)
+    scaled = scale_by_symmetry(features, mirror, spread, 0.0)
     return spread * tangent_fit.fit_logistic(scaled, labels, np.zeros(len(labels)), 1.0)
 
 

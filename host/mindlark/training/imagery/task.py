@@ -11,6 +11,7 @@ from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.decoding.front_end import check_window, hops_done, slowest_rate_hz
 from mindlark.decoding.imagery.recorder_form import check_fits, store_board
 from mindlark.decoding.model import Model
+from mindlark.decoding.switch import has_switch, sensitivity_of, with_sensitivity, without_switch
 from mindlark.live.loop import decode
 from mindlark.tasks.descriptions import IMAGERY, load
 from mindlark.tasks.imagery import EPOCH_S
@@ -18,10 +19,12 @@ from mindlark.training.base import TrialTask
 from mindlark.training.channel_choice import choose_channels
 from mindlark.training.folds import Fold
 from mindlark.training.imagery.riemann import RiemannPipeline
+from mindlark.training.imagery.switch_fit import SwitchTrainer, switch_blank
 from mindlark.training.imagery.windows import WindowCache, trial_worth
-from mindlark.training.options import TrainingOptions, choose, choose_several
+from mindlark.training.options import TrainingOptions, choose, choose_several, listed
 from mindlark.training.runs import Run, label_runs, require_trials
 from mindlark.training.score import Outcome, Score, score_outcomes
+from mindlark.training.switch_score import with_switch_figures
 
 # Loaded on use: csp imports scikit-learn, which takes longer than all of riemann's training.
 _PIPELINES = {
@@ -32,6 +35,7 @@ PIPELINES = tuple(_PIPELINES)
 DEFAULT_WINDOW_S = 3.0
 MIN_TRIALS_PER_CLASS = 5
 _OVERLAP_WORTH_NOTING = 0.95
+_USUAL_REST_MARKERS = ("rest", "idle", "relax", "baseline", "t0")
 ADVICE = (
     "Check the electrodes over C3 and C4, imagine the feel of the movement rather than the sight "
     "of it, keep still, and record more trials. Many people cannot drive a motor-imagery decoder."
@@ -39,7 +43,9 @@ ADVICE = (
 
 
 class _Pipeline(Protocol):
+    blank: Model
     notes: list[str]
+    prior_switch: Floats | None
     windows: WindowCache
 
     def fit(self, runs: list[Run]) -> Model: ...
@@ -55,16 +61,21 @@ def blank_model(
     window_s = DEFAULT_WINDOW_S if options.window_s is None else options.window_s
     check_window(window_s)
     rate_hz = slowest_rate_hz(recordings, load(_PIPELINES[pipeline]).top_hz)
-    classes, runs = label_runs(recordings, options.events)
+    classes, runs = label_runs(recordings, options.events, listed(options.rest or ()))
     if len(classes) != 2:
         raise MindlarkError(
             f"The imagery task tells two classes apart, not {len(classes)}.",
-            "Name two in --events, as in T1=left,T2=right.",
+            "Name two in --events, as in T1=left,T2=right. Rest goes in --rest, as in --rest T0.",
         )
     channels, notes = choose_channels(recordings, options.channels, montages=True)
     labels = [trial.label for run in runs for trial in run.trials]
     require_trials(classes, labels, MIN_TRIALS_PER_CLASS, "to train and score")
-    return Model(IMAGERY.name, pipeline, "", classes, channels, rate_hz, window_s), runs, notes
+    blank = Model(IMAGERY.name, pipeline, "", classes, channels, rate_hz, window_s)
+    if options.switch and any(run.rests for run in runs):
+        blank = switch_blank(blank)
+    if options.sensitivity is not None:
+        blank = with_sensitivity(blank, options.sensitivity)
+    return blank, runs, notes
 
 
 def trial_outcomes(model: Model, run: Run, fold: str = "") -> list[Outcome]:
@@ -129,6 +140,20 @@ def _check_window_fits(blank: Model, method: str, folds: Sequence[Fold]) -> None
             )
 
 
+def _no_switch_note(recordings: Sequence[Recording], has_some_rest: bool) -> str:
+    labels = {marker.label for recording in recordings for marker in recording.markers}
+    likely = sorted(label for label in labels if label.casefold() in _USUAL_REST_MARKERS)
+    if has_some_rest:
+        return (
+            "There is too little rest to learn from, so the LEDs will light at rest. Each file "
+            "needs rests of 4 s or more among its trials, as a calibration in `mindlark app` has."
+        )
+    return (
+        "There is no rest to learn from, so the LEDs will light at rest. Name the marker of doing "
+        f"nothing with --rest {likely[0] if likely else 'MARKER'}, or calibrate in `mindlark app`."
+    )
+
+
 def _with_eeg_loaded(recording: Recording) -> Recording:
     """Choosing the channels loads it anyway, and each later pass would decode the file again."""
     eeg = recording.eeg
@@ -144,12 +169,19 @@ class ImageryTask(TrialTask):
         for fold in self.folds:
             self._check_fold(fold)
         _check_window_fits(self.blank, self.method, self.folds)
-        self._fold_model = cache(lambda index: self._pipeline.fit(self.folds[index].train))
+        self._switch = SwitchTrainer(self._pipeline.blank, self._pipeline.windows)
+        self._is_switched = has_switch(self.blank) and all(
+            self._switch.can_learn(fold.train) for fold in self.folds
+        )
+        if options.switch and not self._is_switched:
+            self.notes.append(_no_switch_note(recordings, has_switch(self.blank)))
+        self._fold_model = cache(lambda index: self._fit(self.folds[index].train))
 
     @staticmethod
     def variants(options: TrainingOptions) -> dict[str, TrainingOptions]:
         from mindlark.training.classifiers.table import CSP_CLASSIFIERS
 
+        options = replace(options, switch=False)
         pipelines = choose_several(options.pipeline, PIPELINES, "pipeline")
         variants = {}
         if "riemann" in pipelines:
@@ -162,11 +194,11 @@ class ImageryTask(TrialTask):
 
     def fit(self) -> Model:
         """The model, holding its form for the recorder and that form's score, if it has one."""
-        model = self._pipeline.fit(self.runs)
+        model = self._fit(self.runs)
         try:
             check_fits(model)
-            score = self._score(self._fold_board)
-            board = self._pipeline.fit_board(model, self.runs)
+            score = self._score(cache(self._fold_board))
+            board = self._fit_board(model, self.runs)
         except MindlarkError as error:  # the model is still good for the computer
             return replace(model, settings=model.settings | {"board": {"refusal": error.cause}})
         return store_board(model, replace(board, score=score.to_json()))
@@ -181,8 +213,18 @@ class ImageryTask(TrialTask):
     def evaluate(self) -> Score:
         return self._score(self._fold_model)
 
+    def _fit(self, runs: list[Run]) -> Model:
+        model = self._pipeline.fit(runs)
+        if not self._is_switched:
+            return without_switch(model)
+        return self._switch.fit(model, runs, self._pipeline.prior_switch)
+
+    def _fit_board(self, model: Model, runs: list[Run]) -> Model:
+        board = self._pipeline.fit_board(model, runs)
+        return self._switch.fit_board(board, model, runs) if self._is_switched else board
+
     def _fold_board(self, index: int) -> Model:
-        return self._pipeline.fit_board(self._fold_model(index), self.folds[index].train)
+        return self._fit_board(self._fold_model(index), self.folds[index].train)
 
     def _outcomes(self, fold_model: Callable[[int], Model]) -> list[Outcome]:
         outcomes = []
@@ -203,4 +245,12 @@ class ImageryTask(TrialTask):
                 f"The cues are closer than the {self.blank.window_s:g} s window, so in the "
                 f"interval a trial counts as {worth:.2f}. If they are flashes, add --task p300."
             )
-        return score_outcomes(outcomes, self.blank.classes, self.method, ADVICE, notes, worth)
+        score = score_outcomes(outcomes, self.blank.classes, self.method, ADVICE, notes, worth)
+        if not self._is_switched:
+            return score
+        by_fold = [
+            self._switch.replay(fold_model(index), fold.test)
+            for index, fold in enumerate(self.folds)
+        ]
+        levels = list(zip(*by_fold, strict=True))
+        return with_switch_figures(score, levels, sensitivity_of(self.blank))

@@ -1,17 +1,21 @@
 """Which of the live decoder's windows belong to a motor-imagery trial."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from mindlark.core import Floats, Ints
-from mindlark.decoding.front_end import hops_done, recording_windows
+from mindlark.decoding.front_end import band_count, hops_done, recording_windows
 from mindlark.decoding.imagery.decoder import window_classifier
 from mindlark.decoding.model import Model
+from mindlark.dsp import spd
 from mindlark.tasks.imagery import EPOCH_S
 from mindlark.training.runs import Run
 
+SHRINKAGE = 1e-3
 _TRAINING_STEP_S = 0.5
+_SAMPLED_EVERY_WINDOWS = 10
 
 
 def training_hops(model: Model, run: Run) -> dict[int, int]:
@@ -33,10 +37,11 @@ def trial_worth(runs: Sequence[Run], window_s: float) -> float:
 
 
 class RunWindows:
-    """One pass of the live front end over a run, keeping the windows that bear on its trials.
+    """One pass of the live front end over a run, keeping the windows that bear on its score.
 
     `trials` pairs a trial's number with covariances to train on. `sampled` holds the covariances
-    that move an adaptive reference; a decoder's other windows leave no trace.
+    that move an adaptive reference; a classifier's other windows leave no trace. A switch needs
+    them all: `recent` has a row for each of `times_s` that is `answered`.
     """
 
     def __init__(self, model: Model, run: Run) -> None:
@@ -44,17 +49,31 @@ class RunWindows:
         every = settings.get("reference_every_windows") or settings.get("drift_every_windows")
         self.trials: list[tuple[int, Floats]] = []
         self._kept: list[tuple[int, int, Floats]] = []  # windows skipped before it, and its hop
-        sampled, last = [], -1
-        for number, window in enumerate(recording_windows(model, run.recording)):
-            hop = hops_done(model, window.end_s)
-            if is_sampled := every and number % every == 0:
+        sampled, recent, times_s, answered = [], [], [], []
+        number = last = -1
+        for window in recording_windows(model, run.recording, faulty=True):
+            times_s.append(window.end_s)
+            answered.append(window.fault is None)
+            if window.fault:
+                continue
+            number, hop = number + 1, hops_done(model, window.end_s)
+            if window.recent is not None:
+                recent.append(window.recent.copy())  # a view would keep both covariances alive
+            if is_sampled := number % (every or _SAMPLED_EVERY_WINDOWS) == 0:
                 sampled.append(window.covariances)
             if hop in wanted:
                 self.trials.append((wanted[hop], window.covariances))
-            if is_sampled or hop in wanted:
+            if (every and is_sampled) or hop in wanted:
                 self._kept.append((number - last - 1, hop, window.covariances))
                 last = number
-        self.sampled = np.array(sampled)
+        self.sampled, self.times_s = np.array(sampled), np.array(times_s)
+        self.answered = np.array(answered, bool)
+        size = len(model.channels)
+        self.recent = np.reshape(recent, (-1, band_count(model), size, size))
+
+    @cached_property
+    def mean(self) -> Floats:
+        return spd.riemannian_mean(spd.shrink(self.sampled, SHRINKAGE))
 
     def answers(self, model: Model) -> dict[int, tuple[float, ...]]:
         """The probabilities that a live decoder of `model` gives on these windows, by hop."""

@@ -27,6 +27,9 @@ from mindlark.training.runs import Run, label_runs, require_trials
 from mindlark.training.score import CannotScoreError, Outcome, Score, score_outcomes
 from mindlark.training.states.data import people_of
 
+_NO_SWITCH = (
+    "A network has no switch, so the LEDs will light at rest. The default pipeline has one."
+)
 _Fold = tuple[str, list[Run], list[Run]]  # its name, the runs to train on, the runs to score
 
 
@@ -71,7 +74,7 @@ class ImageryNetworkTask(TrainingTask):
             outcomes += [outcome for run in test for outcome in trial_outcomes(model, run, name)]
         answered = [outcome.label for outcome in outcomes if outcome.probabilities is not None]
         require_trials(classes, answered, 2, "with a clean signal to score")
-        return score_outcomes(outcomes, classes, method, ADVICE, self._notes)
+        return score_outcomes(outcomes, classes, method, ADVICE, [*self._notes, _NO_SWITCH])
 
     def _folds(self) -> tuple[str, list[_Fold]]:
         if self._by == "run":

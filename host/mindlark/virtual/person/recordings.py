@@ -72,10 +72,11 @@ def simulate_imagery(
     rate_hz: float = 250.0,
     seed: int = 0,
     session: int = 0,
+    rests: bool = False,
 ) -> Recording:
-    """A calibration run. Each session has its own order of cues."""
+    """A calibration run. Each session has its own order of cues. `rests` adds cues to rest."""
     person = SimulatedPerson(channels, rate_hz, seed, session)
-    cues = imagery_schedule(trials, person.cue_seed)
+    cues = imagery_schedule(trials, person.cue_seed, rests)
     duration_s = np.ceil(cues[-1].time_s + cues[-1].duration_s + REST_S[0])
     samples, _ = CueFollower(person, cues).read(round(duration_s * rate_hz))
     return _recording(IMAGERY, [Stream(person.info, samples)], cues, seed, session)

@@ -7,6 +7,7 @@ import numpy as np
 
 from mindlark.core import Floats, MindlarkError, StreamInfo
 from mindlark.core.channels import MONTAGES
+from mindlark.tasks.imagery import QUIET, REST
 from mindlark.virtual.person.artifacts import Blinks, Electrodes, Mains
 from mindlark.virtual.person.brain import IMAGINED, Background, HandAreas, occipital_alpha
 from mindlark.virtual.person.evoked import Evoked
@@ -15,7 +16,11 @@ from mindlark.virtual.person.head import Component, Head
 _LOWEST_RATE_HZ, _HIGHEST_RATE_HZ = 125, 2000
 _BLOCK_SAMPLES = 4096  # bounds the working memory of a long read
 # What the person imagines moving for each cue.
-_MOVEMENTS = {name: name for name in IMAGINED} | {"up": "both", "down": "feet", "baseline": None}
+_MOVEMENTS: dict[str, str | None] = {name: name for name in IMAGINED} | {
+    "up": "both",
+    "down": "feet",
+}
+_MOVEMENTS |= dict.fromkeys(("baseline", REST, QUIET))
 
 
 def movement_for(cue: str | None) -> str | None:
@@ -68,7 +73,8 @@ class SimulatedPerson:
     def imagine(self, cue: str | None) -> None:
         """From the next sample on, imagine the "left" or "right" hand, "both" or the "feet".
 
-        The arrow "up" is both hands and "down" the feet. None and "baseline" are rest.
+        The arrow "up" is both hands and "down" the feet. None, "baseline", "rest" and "quiet" are
+        rest.
         """
         hand = movement_for(cue)
         if hand != self._hand:

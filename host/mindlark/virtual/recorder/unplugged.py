@@ -3,6 +3,7 @@
 import socket
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from mindlark.core import Recording
 from mindlark.decoding.decision import Decision, abstain, decide
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
+from mindlark.decoding.switch import has_switch
 from mindlark.dsp.hops import HOPS_PER_S
 from mindlark.dsp.recorder_signal import HOP_SAMPLES, RATE_HZ
 from mindlark.virtual.bridge import VirtualBridge
@@ -55,15 +57,20 @@ def unplugged_kit(
                         raise bridge.board.failure("sent no decision") from None
                     air.sendto(datagram, (LOOPBACK, receiver.port))
                     time_s = hop * HOP_SAMPLES / RATE_HZ
-                    yield _read_decision(datagram, time_s, model.classes), receiver.settle()
+                    yield _read_decision(datagram, time_s, model), receiver.settle()
                     hop += 1
 
         with VirtualBridge(board.wifi_port, air.getsockname()) as bridge:
             yield states(bridge)
 
 
-def _read_decision(datagram: bytes, time_s: float, classes: Sequence[str]) -> Decision:
+def _read_decision(datagram: bytes, time_s: float, model: Model) -> Decision:
+    """The bridge sends only the LEDs' level. With a switch that is the command, and no more."""
     (second,) = OscMessage(datagram).params
+    classes = model.classes
+    if has_switch(model):
+        decision = decide(time_s, classes, np.array([1 - second, second]))
+        return replace(decision, command=None if second == 0.5 else decision.label)
     if second == 0.5:
         return abstain(time_s, classes, "the recorder abstained")
     return decide(time_s, classes, np.array([1 - second, second]))

@@ -6,8 +6,10 @@
 
 #define FEATURE_TOLERANCE 0.02f // natural logarithm of a variance
 #define PROBABILITY_TOLERANCE 0.001f
+#define INTENT_TOLERANCE 0.03f
 
 static DecoderParams params;
+static DecoderSwitchParams switch_params;
 static Decoder decoder;
 static unsigned window, checks, failures;
 static float last_probability;
@@ -45,8 +47,20 @@ static float check_and_classify(const float *features) {
     return last_probability;
 }
 
+static void check_intents(unsigned number) {
+    float wanted[2];
+    copy_from_flash(wanted, WINDOW_INTENTS[number], sizeof wanted);
+    expect_near(decoder.decision.intents[0], wanted[0], INTENT_TOLERANCE);
+    expect_near(decoder.decision.intents[1], wanted[1], INTENT_TOLERANCE);
+}
+
 static void check_chain(void) {
     decoder_init(&decoder, &params, check_and_classify);
+    bool has_switch = decoder_built_in_switch(&switch_params);
+    if (has_switch) {
+        expect(decoder_validate_switch(&switch_params, &params));
+        decoder_use_switch(&decoder, &switch_params);
+    }
     for (unsigned sample = 0; sample < SAMPLES; sample++) {
         int32_t counts[DECODER_CHANNELS];
         make_sample(sample, counts);
@@ -58,6 +72,9 @@ static void check_chain(void) {
             expect(decoder.decision.abstained == (abstained != 0));
             expect_near(decoder.decision.probability / 65535.0f,
                         abstained ? 0.5f : last_probability, PROBABILITY_TOLERANCE);
+            if ((window - 1) % CHECKED_EVERY_WINDOWS == 0 && has_switch) {
+                check_intents((window - 1) / CHECKED_EVERY_WINDOWS);
+            }
         }
     }
     expect(window == WINDOWS);

@@ -1,0 +1,32 @@
+"""The flags that set a model's switch."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from mindlark.decoding.model import Model
+
+SensitivityFlag = Annotated[
+    int | None,
+    typer.Option(
+        "--sensitivity",
+        metavar="1-5",
+        help="The switch's: 1 gives the fewest false switch-ons, 5 the most hits. Usually 3.",
+    ),
+]
+SwitchFlag = Annotated[
+    bool,
+    typer.Option(
+        " /--no-switch",
+        show_default=False,
+        help="Let the LEDs follow the probabilities. They will light at rest.",
+    ),
+]
+
+
+def set_switch(model: "Model", sensitivity: int | None, switch: bool) -> "Model":
+    from mindlark.decoding.switch import with_sensitivity, without_switch
+
+    model = model if switch else without_switch(model)
+    return model if sensitivity is None else with_sensitivity(model, sensitivity)
