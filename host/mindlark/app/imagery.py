@@ -1,4 +1,4 @@
-"""Calibrate: left and right cues, recorded for training."""
+"""Calibrate: cues for left, right and rest, recorded for training."""
 
 import secrets
 
@@ -16,9 +16,10 @@ def routes(bench: Workbench) -> list[BaseRoute]:
 
     def start(body: Body) -> None:
         count = body.integer("trials", default=imagery.CALIBRATION_TRIALS)
+        plan = imagery.calibration_plan(count, secrets.randbits(32))
         trials = [
-            CuedTrial(trial.side, imagery.CUE_S, trial.rest_s, trial.run, imagine=trial.side)
-            for trial in imagery.calibration_plan(count, secrets.randbits(32))
+            CuedTrial(trial.side, trial.cue_s, trial.rest_s, trial.run, imagine=trial.side)
+            for trial in imagery.with_rests(plan, secrets.randbits(32))
         ]
         session.start(IMAGERY.name, IMAGERY.events, trials)
 
@@ -36,4 +37,6 @@ def _settings(_: Body) -> dict[str, object]:
         "run_trials": imagery.RUN_TRIALS,
         "cue_s": imagery.CUE_S,
         "trial_s": imagery.CUE_S + sum(imagery.REST_S) / 2,
+        "trials_per_rest": imagery.TRIALS_PER_REST,
+        "quiet_s": imagery.QUIET_S,
     }

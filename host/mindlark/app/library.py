@@ -12,6 +12,7 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body, get
 from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.model_file import load_model
+from mindlark.decoding.switch import has_switch, sensitivity_of
 from mindlark.formats import read_recording
 from mindlark.tasks.descriptions import describe_task
 
@@ -95,4 +96,5 @@ def _describe_model(path: Path) -> dict[str, Any]:
         "channels": model.channels,
         "sensors": sorted({part["sensor"] for part in model.settings.get("parts", ())} or {"eeg"}),
         "score": model.score,
+        "sensitivity": sensitivity_of(model) if has_switch(model) else None,
     }

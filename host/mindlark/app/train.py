@@ -40,6 +40,8 @@ def start_training(
     paths = [bench.data.existing("recordings", name) for name in names]
     output = bench.data.new("models", body.text("name", default="").strip() or "model")
     events = body.text("events", default="").strip() or None
+    if rest := body.text("rest", default="").strip():
+        options["rest"] = rest
     bench.jobs.start(
         job, partial(train_and_save, paths, output, events=events, task=task, **options)
     )

@@ -12,7 +12,8 @@ from mindlark.decoding.imagery.priors import leave_out, prior_for_source
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
 from mindlark.decoding.model_file import load_model
-from mindlark.embedded.deploy import deploy
+from mindlark.decoding.switch import FALSE_BUDGETS_PER_MINUTE, with_sensitivity
+from mindlark.embedded.deploy import as_deployed, deploy
 from mindlark.outputs.osc import OscOutput, parse_address
 from mindlark.tasks.descriptions import describe_task
 
@@ -24,7 +25,8 @@ def routes(bench: Workbench) -> list[BaseRoute]:
         post("/api/use/start", lambda body: _start(bench, body)),
         post("/api/use/stop", lambda _: bench.decoding.stop()),
         get("/api/use/board", lambda body: _board_form(bench, body.text("model"))),
-        post("/api/use/deploy", lambda body: _deploy(bench, body.text("model"))),
+        post("/api/use/deploy", lambda body: _deploy(bench, body)),
+        get("/api/use/budgets", lambda _: FALSE_BUDGETS_PER_MINUTE),
     ]
 
 
@@ -40,9 +42,14 @@ def named_model(bench: Workbench, name: str) -> Model:
     return prior if source.recording is None else leave_out(prior, [source.recording])
 
 
+def _chosen_model(bench: Workbench, body: Body) -> Model:
+    model, sensitivity = named_model(bench, body.text("model")), body.integer("sensitivity", None)
+    return model if sensitivity is None else with_sensitivity(model, sensitivity)
+
+
 def _start(bench: Workbench, body: Body) -> None:
     name, target = body.text("model"), body.text("osc", default="").strip()
-    model = named_model(bench, name)
+    model = _chosen_model(bench, body)
     osc = OscOutput(*parse_address(target)) if target else None
     close = osc.close if osc else lambda: None
     with on_failure(close):
@@ -57,19 +64,19 @@ def _board_form(bench: Workbench, name: str) -> dict[str, Any]:
         return {"refusal": f"{error.cause} {error.remedy}"}
 
 
-def _deploy(bench: Workbench, name: str) -> None:
-    source = bench.feed.require_source()
+def _deploy(bench: Workbench, body: Body) -> None:
+    name, source = body.text("model"), bench.feed.require_source()
     if not bench.events.kept("source")["recorder"]:
         raise MindlarkError(
             f"{source.name} is not a Mindlark recorder.", "Connect one, then deploy."
         )
-    board = board_model(named_model(bench, name))
+    board = board_model(_chosen_model(bench, body))
     wiring = source.streams[source.eeg_stream].channels
 
     def work(progress: Progress) -> dict[str, Any]:
         progress("Storing the model and reading it back")
         with bench.released() as source_text:
-            deploy(board, source_text, channels=wiring)
-        return {"model": name, "score": board.score}
+            stored, notes = as_deployed(board, deploy(board, source_text, channels=wiring))
+        return {"model": name, "score": stored.score, "notes": notes}
 
     bench.jobs.start("deploy", work)

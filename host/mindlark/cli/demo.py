@@ -11,7 +11,7 @@ from mindlark.cli.source_flags import parse_speed
 def demo(
     speed: Annotated[
         str | None,
-        typer.Option(help="A multiple of real time, or max. On a terminal 4, or 10 with --hil."),
+        typer.Option(help="A multiple of real time, or max. On a terminal 6, or 10 with --hil."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Which simulated person.")] = 0,
     hil: Annotated[

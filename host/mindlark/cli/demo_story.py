@@ -2,29 +2,31 @@
 
 import sys
 import tempfile
+import textwrap
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from rich.text import Text
-
 from mindlark.cli.common import print_json, say, warn
-from mindlark.cli.live_line import gauge, leds_text, live_line
+from mindlark.cli.demo_watch import watch_leds
 from mindlark.cli.score_text import board_score_line, print_score
 from mindlark.core import Recording
+from mindlark.decoding.decision import Decision
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
 from mindlark.embedded.deploy import deploy
-from mindlark.live.led_trials import LedMoment, judge_leds, through_receiver
+from mindlark.live.led_trials import through_receiver
 from mindlark.live.loop import decode
 from mindlark.sources.base import Source
 from mindlark.sources.opening import open_source
 from mindlark.sources.replay import ReplaySource
+from mindlark.tasks.imagery import HOLD_S
 from mindlark.training.api import train
-from mindlark.virtual.person.recordings import simulate_imagery
-from mindlark.virtual.receiver import VirtualReceiver
+from mindlark.training.switch_score import SETTLING_S
+from mindlark.virtual.person.recordings import simulate_imagery, simulate_switching
+from mindlark.virtual.receiver import Leds, VirtualReceiver
 from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.virtual.recorder.unplugged import unplugged_kit
 
@@ -32,7 +34,7 @@ _CALIBRATION_RUNS = 4
 _TRIALS_PER_RUN = 20
 _LIVE_TRIALS = 20
 _UNPLUGGED_TRIALS = 10
-_WATCHABLE_SPEED = 4.0
+_WATCHABLE_SPEED = 6.0
 _SPEED_WITH_FIRMWARE = 10.0  # that story is longer
 
 
@@ -47,20 +49,21 @@ class DemoStory:
 
     def tell(self, speed: float | None) -> None:
         model = self._calibrate_and_train()
-        live = simulate_imagery(_LIVE_TRIALS, seed=self._seed, session=_CALIBRATION_RUNS)
+        live = simulate_switching(_LIVE_TRIALS, seed=self._seed, session=_CALIBRATION_RUNS)
         pace = f"at {speed:g} times real time" if speed else "as fast as possible"
         self._say(f"\n3. Decode a new run, {pace}, and send each decision over OSC.")
+        self._say(
+            f"   The person holds each thought for {HOLD_S:g} s, then rests as long. "
+            f"An LED has {SETTLING_S:g} s to go out."
+        )
         with VirtualReceiver() as receiver, self._play(live, speed) as source:
             self._say(f"   {receiver.description}\n")
-            decisions = decode(model, source)
-            results = self._watch(judge_leds(through_receiver(decisions, receiver), live.markers))
-        self._say_count(results)
+            results = self._watch(through_receiver(decode(model, source), receiver), live)
         unplugged = self._unplug(model, speed) if self._through_firmware else None
         if self._as_json:
             print_json(
-                {
-                    "accuracy": sum(results) / len(results),
-                    "trials": len(results),
+                results
+                | {
                     "simulated": True,
                     "hil": self._through_firmware,
                     "lost": source.lost,
@@ -72,16 +75,11 @@ class DemoStory:
             return
         say("Real people vary far more. Next: `make app` takes you through it in the browser.")
 
-    def _say_count(self, results: list[bool]) -> None:
-        self._say(
-            f"\nThe correct LED was lit in {sum(results)} of {len(results)} simulated trials."
-        )
-
     def _unplug(self, model: Model, speed: float | None) -> dict[str, Any]:
         board = board_model(model)
-        live = simulate_imagery(_UNPLUGGED_TRIALS, seed=self._seed, session=_CALIBRATION_RUNS + 1)
+        live = simulate_switching(_UNPLUGGED_TRIALS, seed=self._seed, session=_CALIBRATION_RUNS + 1)
         self._say("\n4. Store the model on the recorder, switch it off, and unplug the computer.")
-        self._say(f"   {board_score_line(board.score)}")
+        self._say(textwrap.indent(board_score_line(board.score), "   "))
         with tempfile.TemporaryDirectory(prefix="mindlark-demo-") as folder:
             eeprom = Path(folder, "eeprom")
             with VirtualRecorder(eeprom=eeprom) as recorder:
@@ -91,9 +89,7 @@ class DemoStory:
                 VirtualReceiver() as receiver,
                 unplugged_kit(board, eeprom, live, board.channels, receiver) as states,
             ):
-                results = self._watch(_paced(judge_leds(states, live.markers), speed))
-        self._say_count(results)
-        return {"accuracy": sum(results) / len(results), "trials": len(results)}
+                return self._watch(_paced(states, speed), live)
 
     @contextmanager
     def _play(self, live: Recording, speed: float | None) -> Iterator[Source]:
@@ -110,10 +106,10 @@ class DemoStory:
     def _calibrate_and_train(self) -> Model:
         self._say(
             f"1. Calibrate. A simulated person follows {_CALIBRATION_RUNS * _TRIALS_PER_RUN} cues "
-            "to imagine moving the left or right hand."
+            "to imagine moving the left or right hand,\n   and cues to rest among them."
         )
         runs = [
-            simulate_imagery(_TRIALS_PER_RUN, seed=self._seed, session=session)
+            simulate_imagery(_TRIALS_PER_RUN, seed=self._seed, session=session, rests=True)
             for session in range(_CALIBRATION_RUNS)
         ]
         self._say("\n2. Train, scoring each run with a model that has not seen it.\n")
@@ -122,30 +118,22 @@ class DemoStory:
             print_score(model.score, as_json=False)
         return model
 
-    def _watch(self, moments: Iterable[LedMoment]) -> list[bool]:
-        results = []
-        with live_line(quiet=self._as_json or not sys.stdout.isatty()) as line:
-            for moment in moments:
-                text = Text.assemble(
-                    f"   {f'imagines {moment.cue.label}' if moment.cue else 'rests':<16}",
-                    gauge(moment.decision.probabilities["right"]),
-                    "  ",
-                    leds_text(*moment.leds),
-                )
-                line.update(text)
-                if moment.judged:
-                    results.append(moment.correct)
-                    text = text + Text("  correct" if moment.correct else "  missed")
-                    if line.console.quiet:
-                        self._say(text.plain)
-                    else:
-                        line.console.print(text)
-        return results
+    def _watch(self, states: Iterable[tuple[Decision, Leds]], live: Recording) -> dict[str, Any]:
+        figures = watch_leds(states, live, self._say, self._as_json or not sys.stdout.isatty())
+        trials = sum(cue.label in live.events for cue in live.markers)
+        hits, wrong = (round(trials * (figures[key] or 0)) for key in ("hits", "wrong"))
+        self._say(
+            f"\nThe correct LED was lit in {hits} of {trials} simulated trials, and the wrong one "
+            f"in {wrong}.\nBoth were dark through {1 - (figures['rest_lit'] or 0):.0%} of the rest."
+        )
+        return {"accuracy": figures["hits"], "trials": trials, "switch": figures}
 
 
-def _paced(moments: Iterable[LedMoment], speed: float | None) -> Iterator[LedMoment]:
+def _paced(
+    states: Iterable[tuple[Decision, Leds]], speed: float | None
+) -> Iterator[tuple[Decision, Leds]]:
     begun_s = time.monotonic()
-    for moment in moments:
+    for decision, leds in states:
         if speed:
-            time.sleep(max(0, begun_s + moment.decision.time_s / speed - time.monotonic()))
-        yield moment
+            time.sleep(max(0, begun_s + decision.time_s / speed - time.monotonic()))
+        yield decision, leds

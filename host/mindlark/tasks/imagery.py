@@ -13,6 +13,7 @@ REST, QUIET = "rest", "quiet"  # a cue to do nothing, and a longer one
 REST_MARKERS = (REST, QUIET, "none")  # the last is Catch's, while no key is held
 CUE_S = 4.0
 QUIET_S = 20.0
+HOLD_S = 6.0  # of a thought, and of the rest after it, when the switch is shown in use
 EPOCH_S = (0.5, 3.5)  # after the cue: what a decoder is trained and scored on
 REST_S = (2.0, 3.0)
 LEAD_IN_S = 4.0
@@ -78,6 +79,12 @@ def imagery_schedule(trials: int, seed: int, rests: bool = False) -> list[Marker
     plan = with_rests(plan, seed)
     starts_s = accumulate((trial.cue_s + trial.rest_s for trial in plan), initial=LEAD_IN_S)
     return [Marker(at_s, one.side, one.cue_s) for one, at_s in zip(plan, starts_s, strict=False)]
+
+
+def switching_schedule(trials: int, seed: int) -> list[Marker]:
+    """The switch in use: each thought is held for `HOLD_S`, and as long a rest follows it."""
+    labels = (label for cue in imagery_schedule(trials, seed) for label in (cue.label, REST))
+    return [Marker(HOLD_S * place, label, HOLD_S) for place, label in enumerate(labels, start=1)]
 
 
 def imagery_cues(seed: int, block_trials: int = 10) -> Iterator[Marker]:

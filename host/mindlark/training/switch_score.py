@@ -3,12 +3,13 @@
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from mindlark.core import Floats, Ints
+from mindlark.core import Bools, Floats, Ints
 from mindlark.training.rest import at_rest
-from mindlark.training.runs import Run
+from mindlark.training.runs import Run, Trial
 from mindlark.training.score import Score
 
 NO_COMMAND = -1
@@ -28,41 +29,40 @@ class Replay:
     commands: Ints
     step_s: float
 
+    @cached_property
+    def starts(self) -> Bools:
+        return (self.commands != NO_COMMAND) & (np.diff(self.commands, prepend=NO_COMMAND) != 0)
+
+    @cached_property
+    def resting(self) -> Bools:
+        return at_rest(self.run.rests, self.times_s, SETTLING_S)
+
+    def outcome(self, trial: Trial) -> tuple[str, float | None]:
+        """Whether it is a hit, wrong or missed, and a hit's delay in seconds."""
+        first_s, last_s = trial.time_s + SPAN_FROM_ONSET_S, trial.end_s + SPAN_PAST_END_S
+        span = slice(*self.times_s.searchsorted([first_s - 1e-6, last_s + 1e-6]))
+        cued = self.commands[span] == trial.label
+        if (self.starts[span] & ~cued).any():
+            return "wrong", None
+        if not cued.any():
+            return "missed", None
+        return "hit", float(self.times_s[span][cued.argmax()] - trial.time_s)
+
 
 def rest_seconds(replays: Sequence[Replay]) -> float:
-    return sum(
-        float(at_rest(one.run.rests, one.times_s, SETTLING_S).sum() * one.step_s) for one in replays
-    )
+    return sum(float(one.resting.sum() * one.step_s) for one in replays)
 
 
 def switch_figures(replays: Sequence[Replay]) -> Figures:
     """The five figures, pooled. One with nothing to count is None."""
-    delays_s: list[float] = []
-    trials = wrong = false_ons = 0
-    lit_s = 0.0
-    for replay in replays:
-        times_s, commands = replay.times_s, replay.commands
-        lit = commands != NO_COMMAND
-        starts = lit & (np.diff(commands, prepend=NO_COMMAND) != 0)
-        resting = at_rest(replay.run.rests, times_s, SETTLING_S)
-        lit_s += lit[resting].sum() * replay.step_s
-        false_ons += starts[resting].sum()
-        for trial in replay.run.trials:
-            edges_s = (
-                trial.time_s + SPAN_FROM_ONSET_S - 1e-6,
-                trial.end_s + SPAN_PAST_END_S + 1e-6,
-            )
-            span = slice(*times_s.searchsorted(edges_s))
-            cued = commands[span] == trial.label
-            trials += 1
-            if (starts[span] & ~cued).any():
-                wrong += 1
-            elif cued.any():
-                delays_s.append(float(times_s[span][cued.argmax()] - trial.time_s))
+    outcomes = [one.outcome(trial) for one in replays for trial in one.run.trials]
+    delays_s = [delay_s for _, delay_s in outcomes if delay_s is not None]
     rest_s = rest_seconds(replays)
+    lit_s = sum((one.commands[one.resting] != NO_COMMAND).sum() * one.step_s for one in replays)
+    false_ons = sum(one.starts[one.resting].sum() for one in replays)
     return {
-        "hits": len(delays_s) / trials if trials else None,
-        "wrong": wrong / trials if trials else None,
+        "hits": len(delays_s) / len(outcomes) if outcomes else None,
+        "wrong": statistics.fmean(name == "wrong" for name, _ in outcomes) if outcomes else None,
         "delay_s": statistics.median(delays_s) if delays_s else None,
         "rest_lit": float(lit_s / rest_s) if rest_s else None,
         "false_per_minute": float(60 * false_ons / rest_s) if rest_s else None,

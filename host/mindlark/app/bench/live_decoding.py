@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from typing import Any
 
 from mindlark.app.bench.feed import Feed
 from mindlark.app.web.events import Events
@@ -9,9 +10,22 @@ from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.decoder import open_decoder
 from mindlark.decoding.model import Model
+from mindlark.decoding.switch import has_switch, model_switch, sensitivity_of
 from mindlark.live.late_start import LateDecoder, LateStart
 from mindlark.live.loop import run_decoder
 from mindlark.outputs.osc import OscOutput
+from mindlark.wire import leds
+
+
+def _describe(model: Model) -> dict[str, Any]:
+    """`leds` are the classes of the left and the right LED, and `threshold` where one lights."""
+    is_switched = has_switch(model)
+    return {
+        "classes": list(model.classes),
+        "leds": [model.classes[at] for at in leds.led_classes(model.classes)],
+        "threshold": model_switch(model).on if is_switched else leds.ON,
+        "sensitivity": sensitivity_of(model) if is_switched else None,
+    }
 
 
 class LiveDecoding:
@@ -49,7 +63,7 @@ class LiveDecoding:
                 self._undo.callback(on_stop)
             self._undo.callback(self._events.keep, "decoder", None)
             self._undo.callback(self._feed.subscribe(decode, on_failure=self.stop))
-            self._events.keep("decoder", {"model": name, "classes": list(model.classes)})
+            self._events.keep("decoder", {"model": name} | _describe(model))
 
     def stop(self) -> None:
         with self._feed.lock:

@@ -27,7 +27,7 @@ from mindlark.training.runs import Run
 from mindlark.training.switch_score import NO_COMMAND, Replay
 
 WINDOW_S = 2.0
-# In spreads at rest. Each sensitivity's budget of false switch-ons is in docs/using/switch.md.
+# In spreads at rest: the lowest that keep to FALSE_BUDGETS_PER_MINUTE, which bench_switch checks.
 _THRESHOLDS = (0.5, -0.25, -1.0, -1.35, -1.7)
 _HYSTERESIS = 0.3
 _DWELL_WINDOWS, _TURN_WINDOWS = 6, 30

@@ -71,7 +71,7 @@ def solve_ridge(rows: Floats, ridge: float, targets: Floats) -> Floats:
     """(rows.T @ rows + ridge * I) ** -1 @ targets, by way of the smaller of the two squares."""
     count, size = rows.shape
     if size <= count:
-        return np.linalg.solve(rows.T @ rows + ridge * np.eye(size), targets)
+        return np.linalg.solve(rows.T @ rows + ridge * np.eye(size), targets).astype(np.float64)
     through_rows = np.linalg.solve(rows @ rows.T + ridge * np.eye(count), rows @ targets)
     return (targets - rows.T @ through_rows) / ridge
 

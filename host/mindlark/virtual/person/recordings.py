@@ -8,7 +8,7 @@ from mindlark.core import Floats, Marker, MindlarkError, Recording, Stream
 from mindlark.core.channels import MONTAGES
 from mindlark.tasks import states
 from mindlark.tasks.descriptions import IMAGERY, P300, STATES, Task
-from mindlark.tasks.imagery import REST_S, imagery_schedule
+from mindlark.tasks.imagery import REST_S, imagery_schedule, switching_schedule
 from mindlark.tasks.p300 import cards
 from mindlark.virtual.person.body import BodySensor, body_sensors
 from mindlark.virtual.person.subject import SimulatedPerson
@@ -76,9 +76,18 @@ def simulate_imagery(
 ) -> Recording:
     """A calibration run. Each session has its own order of cues. `rests` adds cues to rest."""
     person = SimulatedPerson(channels, rate_hz, seed, session)
-    cues = imagery_schedule(trials, person.cue_seed, rests)
+    return _following(person, imagery_schedule(trials, person.cue_seed, rests), seed, session)
+
+
+def simulate_switching(trials: int, *, seed: int = 0, session: int = 0) -> Recording:
+    """The same person holds each thought as a user of the switch would, and rests between."""
+    person = SimulatedPerson(seed=seed, session=session)
+    return _following(person, switching_schedule(trials, person.cue_seed), seed, session)
+
+
+def _following(person: SimulatedPerson, cues: list[Marker], seed: int, session: int) -> Recording:
     duration_s = np.ceil(cues[-1].time_s + cues[-1].duration_s + REST_S[0])
-    samples, _ = CueFollower(person, cues).read(round(duration_s * rate_hz))
+    samples, _ = CueFollower(person, cues).read(round(duration_s * person.info.rate_hz))
     return _recording(IMAGERY, [Stream(person.info, samples)], cues, seed, session)
 
 

@@ -16,11 +16,8 @@ from mindlark.virtual.person.head import Component, Head
 _LOWEST_RATE_HZ, _HIGHEST_RATE_HZ = 125, 2000
 _BLOCK_SAMPLES = 4096  # bounds the working memory of a long read
 # What the person imagines moving for each cue.
-_MOVEMENTS: dict[str, str | None] = {name: name for name in IMAGINED} | {
-    "up": "both",
-    "down": "feet",
-}
-_MOVEMENTS |= dict.fromkeys(("baseline", REST, QUIET))
+_MOVEMENTS: dict[str, str | None] = {name: name for name in IMAGINED}
+_MOVEMENTS |= {"up": "both", "down": "feet", "baseline": None, REST: None, QUIET: None}
 
 
 def movement_for(cue: str | None) -> str | None:

@@ -17,11 +17,19 @@ export async function modelSelect(page, choices) {
   return select;
 }
 
-/** `describe(name)` gives the line under the chosen model. `more` goes beside the button. */
-export function decoderControls(page, select, { describe, oscHint, more }) {
+/**
+ * `describe(name)` gives the line under the chosen model. `more` goes beside the button, and
+ * `sensitivity` is the control of a model's switch.
+ */
+export function decoderControls(page, select, { describe, oscHint, more, sensitivity }) {
   const osc = el("input", { type: "text", placeholder: "192.168.1.50:9000", spellcheck: false });
   osc.value = state("osc") ?? "";
-  const start = () => post("/api/use/start", { model: select.value, osc: osc.value });
+  const start = () =>
+    post("/api/use/start", {
+      model: select.value,
+      osc: osc.value,
+      sensitivity: sensitivity?.level(),
+    });
   const toggle = button(
     "Start",
     () => (state("decoder") ? post("/api/use/stop") : start()),
@@ -35,11 +43,12 @@ export function decoderControls(page, select, { describe, oscHint, more }) {
   select.addEventListener("change", () => {
     hint.textContent = describe(select.value);
   });
-  for (const input of [select, osc])
-    input.addEventListener("change", () => state("decoder") && start());
+  for (const input of [select, osc, sensitivity?.slider])
+    input?.addEventListener("change", () => state("decoder") && start());
   return el(
     "section.card.stack",
     field("Model", select, hint),
+    sensitivity?.element,
     field("OSC target", osc, oscHint),
     el(".actions", toggle, more),
   );

@@ -4,7 +4,11 @@ export const percent = (share) => `${Math.round(share * 100)}%`;
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-const FIELDS = { "--events": "the Markers field", "--channels": "the Montage on the Connect page" };
+const FIELDS = {
+  "--events": "the Markers field",
+  "--rest": "the Rest marker field",
+  "--channels": "the Montage on the Connect page",
+};
 
 /** The host's remedies name command-line flags. This adds where the pages ask the same. */
 export function withFieldNames(text) {

@@ -1,21 +1,22 @@
-// Step 3: record left and right cues to train on.
+// Step 3: record cues for left, right and rest to train on.
 
 import { get, post } from "../lib/api.js";
 import { button, el, field } from "../lib/dom.js";
 import { state } from "../lib/events.js";
 import { electrodeWarning, pausedCard } from "../lib/session_cards.js";
 import { counted, duration } from "../lib/wording.js";
-import { cueShape, runArrows } from "./calibrate/stage.js";
+import { cueShape, RESTS, runArrows } from "./calibrate/stage.js";
 
-function instructions({ cue_s }) {
+function instructions({ cue_s, quiet_s }) {
   const step = (shape, title, text) =>
     el("li.card", {}, cueShape(shape), el("strong", {}, title), el("span.muted", {}, text));
   return el(
     "ul.cue-legend",
     {},
     step("left", "Left hand", `Imagine squeezing it, again and again, for ${cue_s} seconds.`),
-    step("rest", "Rest", "Relax and keep your eyes on the cross. Blink now if you need to."),
     step("right", "Right hand", "Imagine the feel of the movement, and keep the hand still."),
+    step("baseline", "Rest", `Do nothing, with your eyes open. One rest lasts ${quiet_s} seconds.`),
+    step("rest", "Between cues", "Relax and watch the cross. Blink now if you need to."),
   );
 }
 
@@ -26,9 +27,10 @@ function setup(settings, start) {
   const update = () => {
     const cues = count.valueAsNumber;
     const runs = counted(Math.ceil(cues / settings.run_trials), "run");
+    const seconds = cues * (1 + 1 / settings.trials_per_rest) * settings.trial_s + settings.quiet_s;
     estimate.textContent =
       count.validity.valid && cues
-        ? `About ${duration(cues * settings.trial_s)} in ${runs}. More cues give a surer score.`
+        ? `About ${duration(seconds)} in ${runs}, rests included. More cues give a surer score.`
         : `Give an even number from ${min} to ${max}.`;
   };
   count.addEventListener("input", update);
@@ -45,12 +47,14 @@ function setup(settings, start) {
 
 function finishedCard({ done, trials, recording }, page, fewest) {
   const train = () => page.go("train", { file: recording });
+  const arrows = (cues) => cues.filter(({ label }) => !RESTS.includes(label)).length;
+  const [saved, planned] = [arrows(trials.slice(0, done)), arrows(trials)];
   return el(
     "section.card.stack",
     { role: "status" },
     el("h2", {}, done === trials.length ? "Calibration complete" : "Calibration ended early"),
-    el("p", {}, `${done} of ${trials.length} cues are saved in ${recording}.`),
-    done < fewest
+    el("p", {}, `${saved} of ${planned} cues are saved in ${recording}.`),
+    saved < fewest
       ? el("p.muted", {}, `Training needs at least ${fewest}.`)
       : el("div.actions", {}, button("Train on this recording", train, "primary")),
   );
@@ -91,7 +95,7 @@ export async function mount(root, page) {
     el(
       "div.stack",
       {},
-      el("p.lead", {}, "Follow the arrows, so that Mindlark can learn your left from your right."),
+      el("p.lead", {}, "Follow the arrows, so that Mindlark can tell left, right and rest apart."),
       electrodeWarning(page, el("a", { href: "#/signal" }, "Check the electrodes")),
       instructions(settings),
       body,

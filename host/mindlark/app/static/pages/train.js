@@ -25,9 +25,18 @@ function chooser(recordings, page, onStart) {
 
   const name = el("input", { type: "text", value: "model", maxlength: 40 });
 
+  const rest = el("input", { type: "text", placeholder: "T0" });
+  const restField = field("Rest marker", rest, "Doing nothing. It keeps the LEDs dark at rest.");
+  const askForRest = () => {
+    restField.hidden = eventsField.hidden;
+  };
+  list.addEventListener("change", askForRest);
+  askForRest();
+
   const train = async () => {
     onStart();
-    await post("/api/train/start", { ...chosen(), name: name.value });
+    const restMarker = restField.hidden ? "" : rest.value;
+    await post("/api/train/start", { ...chosen(), rest: restMarker, name: name.value });
   };
   const actions = el("div.actions", {}, button("Train", train, "primary"));
   page.on("job:train", (job) => {
@@ -38,7 +47,13 @@ function chooser(recordings, page, onStart) {
     {},
     el("h2", {}, "Recordings"),
     list,
-    el("div.columns", {}, field("Model name", name, "The date and time are added."), eventsField),
+    el(
+      "div.columns",
+      {},
+      field("Model name", name, "The date and time are added."),
+      eventsField,
+      restField,
+    ),
     actions,
     jobStatus(page, "train"),
   );

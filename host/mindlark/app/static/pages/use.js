@@ -8,20 +8,22 @@ import { personChoice } from "../lib/person_choice.js";
 import { scoreInBrief } from "../lib/wording.js";
 import { deployCard } from "./use/deploy.js";
 import { liveCard } from "./use/live.js";
+import { sensitivityControl } from "./use/sensitivity.js";
 
-const PRIOR = { name: "prior", text: "No calibration (the prior)" };
+const PRIOR = { name: "prior", text: "No calibration (the prior)", sensitivity: 3 };
 const HANDS = { Left: "left", Rest: null, Right: "right" };
 
 export async function mount(root, page) {
   const models = (await get("/api/library/models")).filter(({ task }) => task === "imagery");
   const select = await modelSelect(page, [...models, PRIOR]);
+  const chosen = () => models.find(({ name }) => name === select.value) ?? PRIOR;
+  const sensitivity = sensitivityControl(select, chosen, await get("/api/use/budgets"));
   const controls = decoderControls(page, select, {
-    describe(chosen) {
-      const model = models.find(({ name }) => name === chosen);
-      return model
-        ? `Held out: ${scoreInBrief(model.score)}.`
-        : "Fitted on other people. Your own model will usually do better.";
-    },
+    describe: () =>
+      chosen() === PRIOR
+        ? "Fitted on other people. Your own model will usually do better."
+        : `Held out: ${scoreInBrief(chosen().score)}.`,
+    sensitivity,
     oscHint: "Optional: the address of the receiver or another program.",
     more: el("a.button", { href: "#/catch" }, "Next: play Catch"),
   });
@@ -29,13 +31,17 @@ export async function mount(root, page) {
     el(
       "div.stack",
       {},
-      el("p.lead", {}, "Imagine moving a hand, and hold the thought for a few seconds."),
+      el(
+        "p.lead",
+        {},
+        "Imagine moving a hand for a few seconds to light its LED. Rest, and it goes dark.",
+      ),
       el("div.columns", {}, liveCard(page), controls),
       el(
         "div.columns",
         {},
         state("source")?.simulated && personChoice(page, "The simulated person imagines", HANDS),
-        deployCard(page, select),
+        deployCard(page, select, sensitivity),
       ),
     ),
   );

@@ -13,6 +13,9 @@ const SHAPES = {
   baseline: "M-18 0A18 18 0 0 0 18 0A18 18 0 0 0-18 0",
 };
 
+/** Cues to do nothing. Both show the circle. */
+export const RESTS = ["rest", "quiet"];
+
 export function cueShape(name) {
   const attributes = { class: "cue-shape", viewBox: "-40 -40 80 80", "aria-hidden": "true" };
   return svg("svg", attributes, svg("path", { d: SHAPES[name] }));
@@ -23,10 +26,10 @@ export function runArrows(root, topic, options) {
   const shape = el("div", cueShape("rest"));
   const spoken = el("span.visually-hidden", { "aria-live": "assertive" });
   const draw = (trial, stage) => {
-    const name = trial?.label ?? "rest";
+    const name = RESTS.includes(trial?.label) ? "baseline" : (trial?.label ?? "rest");
     shape.replaceChildren(cueShape(name));
     stage.dataset.cue = name;
-    spoken.textContent = name;
+    spoken.textContent = trial?.label ?? "rest";
   };
   return runOnStage(root, topic, { ...options, centre: [shape, spoken], draw });
 }

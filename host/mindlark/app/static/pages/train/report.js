@@ -2,7 +2,8 @@
 
 import { headMap } from "../../lib/charts/head_map.js";
 import { el, stat } from "../../lib/dom.js";
-import { percent, scoredOn } from "../../lib/wording.js";
+import { switchStats } from "../../lib/switch_figures.js";
+import { duration, percent, scoredOn, withFieldNames } from "../../lib/wording.js";
 
 function intervalBar({ accuracy, chance, interval: [low, high] }) {
   const style = { "--low": low, "--high": high, "--accuracy": accuracy, "--chance": chance };
@@ -50,6 +51,26 @@ function confusionCard({ classes, confusion, windows }) {
         : "Each trial was decoded by a model that had not seen it.",
     ),
   );
+}
+
+const USABLE = {
+  yes: "As a switch: it works",
+  partly: "As a switch: it works some of the time",
+  no: "As a switch: it does not work yet",
+};
+
+function switchSection(score) {
+  if (!score.switch) return null;
+  return [
+    el("h3", USABLE[score.switch_usable]),
+    switchStats(score.switch),
+    el(
+      "p.muted",
+      "A hit is a trial in which the cued LED came on and the other did not. Rest was scored " +
+        `over ${duration(score.switch_rest_s)}, at sensitivity ${score.switch_sensitivity}, ` +
+        "which the Use page can change.",
+    ),
+  ];
 }
 
 function patternFigure({ fades_in, band_hz, values }, positions) {
@@ -120,8 +141,9 @@ export function modelReport(report, actions) {
       stat(percent(score.chance), "chance"),
     ),
     intervalBar(score),
+    switchSection(score),
     el("p", {}, score.verdict),
-    score.notes.map((note) => el("p.note.warn", {}, note)),
+    score.notes.map((note) => el("p.note.warn", {}, withFieldNames(note))),
     el("p.muted", {}, `Scored by ${score.method}. Saved as ${report.model}.`),
     actions,
   );

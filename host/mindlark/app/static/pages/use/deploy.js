@@ -3,6 +3,7 @@
 import { get, post } from "../../lib/api.js";
 import { button, el } from "../../lib/dom.js";
 import { state } from "../../lib/events.js";
+import { switchStats } from "../../lib/switch_figures.js";
 import { jobStatus } from "../../lib/training/job_status.js";
 import { percent } from "../../lib/wording.js";
 
@@ -17,29 +18,43 @@ function boardSentence({ refusal, score }) {
   );
 }
 
-/** `models` is the select that holds the chosen model. */
-export function deployCard(page, models) {
+/** `models` is the select that holds the chosen model, and `sensitivity` its control. */
+export function deployCard(page, models, sensitivity) {
   const isRecorder = state("source")?.recorder;
   const sentence = el("p", {});
+  const expected = el("div");
   const stored = el("p.note.good", { role: "status", hidden: true });
+  let form = {};
   const deploy = el(
     "fieldset.actions.use-deploy",
     { disabled: true },
-    button("Deploy to the recorder", () => post("/api/use/deploy", { model: models.value })),
+    button("Deploy to the recorder", () =>
+      post("/api/use/deploy", { model: models.value, sensitivity: sensitivity.level() }),
+    ),
   );
+  function showFigures() {
+    const figures = form.score?.switch_levels?.[sensitivity.level() - 1];
+    expected.replaceChildren(...(figures ? [switchStats(figures)] : []));
+  }
   async function describe() {
     const model = models.value;
-    const form = await get("/api/use/board", { model });
+    const answer = await get("/api/use/board", { model });
     if (model !== models.value) return;
+    form = answer;
+    showFigures();
     sentence.textContent = boardSentence(form);
     deploy.disabled = !isRecorder || Boolean(form.refusal);
   }
   models.addEventListener("change", describe);
+  sensitivity.slider.addEventListener("input", showFigures);
   describe();
   page.on("job:deploy", (job) => {
     stored.hidden = job?.status !== "done";
     if (stored.hidden) return;
-    stored.textContent = `${job.result.model} is stored and verified. The recorder runs it from power-on.`;
+    const { model, notes } = job.result;
+    const done = `${model} is stored and verified. The recorder runs it from power-on.`;
+    stored.textContent = [done, ...notes].join(" ");
+    stored.className = notes.length ? "note warn" : "note good";
   });
   const title = el("h2", {}, "Without the computer");
   const hint = !isRecorder && el("p.muted", {}, "Connect a Mindlark recorder to deploy.");
@@ -48,6 +63,7 @@ export function deployCard(page, models) {
     {},
     title,
     sentence,
+    expected,
     deploy,
     hint,
     jobStatus(page, "deploy"),

@@ -1,9 +1,11 @@
-// The running decoder's answer: two LEDs, and the probability of each class.
+// The running decoder's answer: two LEDs, which follow its command, and the evidence behind it.
 
 import { el } from "../../lib/dom.js";
 import { state } from "../../lib/events.js";
-import { ledClasses, ledLevel, receiverLeds } from "../../lib/receiver_leds.js";
 import { percent } from "../../lib/wording.js";
+import { stripChart } from "./strip.js";
+
+const SILENCE_MS = 1000; // as on the receiver
 
 function led(side) {
   const lamp = el("div.led-lamp", {}, "off");
@@ -14,53 +16,38 @@ function led(side) {
 
 export function liveCard(page) {
   const leds = [led("left"), led("right")];
-  const gauge = el("div.use-gauge", { "aria-hidden": "true" }, el("i", {}));
+  const strip = stripChart();
   const status = el("p.use-status", { role: "status" });
-  const say = (text) => {
-    if (status.textContent !== text) status.textContent = text;
-  };
-  const showShares = (level, shares) => {
-    gauge.style.setProperty("--second", level);
-    leds.forEach(({ share }, index) => {
-      share.textContent = shares ? percent(shares[index]) : "–";
-    });
-  };
-  const light = receiverLeds((lit, silent) => {
-    for (const { side, element, lamp } of leds) {
+  let silence;
+  function show(text, lit = null, evidence = null) {
+    clearTimeout(silence);
+    leds.forEach(({ side, element, lamp, share }, index) => {
       element.classList.toggle("lit", side === lit);
       lamp.textContent = side === lit ? "ON" : "off";
-    }
-    if (!silent) return;
-    showShares(0.5, null);
-    if (state("decoder")) say("No decisions: the signal has stopped.");
-  });
-
-  say("Not decoding.");
-  page.on("decoder", (decoder) => {
-    say(decoder ? "Waiting for a few seconds of signal." : "Not decoding.");
-    leds.forEach(({ name, side }, index) => {
-      name.textContent = decoder ? ledClasses(decoder.classes)[index] : side;
+      share.textContent = evidence ? percent(evidence[index]) : "–";
     });
+    if (status.textContent !== text) status.textContent = text;
+  }
+
+  show("Not decoding.");
+  page.on("decoder", (decoder) => {
+    show(decoder ? "Rest for a few seconds, while the decoder settles." : "Not decoding.");
+    leds.forEach(({ name, side }, index) => {
+      name.textContent = decoder?.leds[index] ?? side;
+    });
+    if (decoder) strip.setThreshold(decoder.threshold);
   });
-  page.on("decision", ({ abstained, reason, probabilities }) => {
+  page.on("decision", ({ time_s, abstained, reason, probabilities, intent, command }) => {
     const decoder = state("decoder");
     if (!decoder) return;
-    const { classes } = decoder;
-    const level = abstained ? 0.5 : ledLevel(classes, probabilities);
-    light(level);
-    showShares(level, abstained ? null : ledClasses(classes).map((name) => probabilities[name]));
-    const rule = classes.length > 2 ? "when its class leads clearly" : "above 60%";
-    say(abstained ? `No answer: ${reason}.` : `Decoding. An LED lights ${rule}.`);
+    const evidence = abstained ? null : decoder.leds.map((name) => (intent ?? probabilities)[name]);
+    const lit = leds[decoder.leds.indexOf(command)]?.side ?? null;
+    const rule = "Decoding. An LED lights when its line stays past the dashes.";
+    show(abstained ? `No answer: ${reason}.` : rule, lit, evidence);
+    strip.add({ timeS: time_s, evidence, lit });
+    silence = setTimeout(() => show("No decisions: the signal has stopped."), SILENCE_MS);
   });
-  return el(
-    "section.card.stack",
-    {},
-    el(
-      "div.leds",
-      {},
-      leds.map(({ element }) => element),
-    ),
-    gauge,
-    status,
-  );
+  page.onLeave(() => clearTimeout(silence));
+  const lamps = leds.map(({ element }) => element);
+  return el("section.card.stack", el("div.leds", lamps), strip.element, status);
 }

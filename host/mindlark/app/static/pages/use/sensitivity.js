@@ -1,0 +1,35 @@
+// The one control that trades hits against false switch-ons, and what to expect of it.
+
+import { el, field } from "../../lib/dom.js";
+import { state } from "../../lib/events.js";
+import { NO_SWITCH, switchStats } from "../../lib/switch_figures.js";
+
+/** `chosen()` gives the library's entry for the model in `select`. */
+export function sensitivityControl(select, chosen, budgets) {
+  const slider = el("input", { type: "range", min: 1, max: budgets.length, step: 1 });
+  const hint = el("span");
+  const control = field("Sensitivity", slider, hint);
+  const expected = el("div.stack", { "aria-live": "polite" });
+  const level = () => (chosen().sensitivity ? slider.valueAsNumber : null);
+
+  function show() {
+    control.hidden = !level();
+    if (!level()) {
+      const cure = "Calibrate and train again to get one.";
+      return expected.replaceChildren(el("p.note.warn", `${NO_SWITCH} ${cure}`));
+    }
+    hint.textContent =
+      `${level()} of ${budgets.length}: up to about ${budgets[level() - 1]} false switch-ons a ` +
+      "minute in a long rest. Higher gives more hits.";
+    const figures = chosen().score?.switch_levels?.[level() - 1];
+    expected.replaceChildren(...(figures ? [switchStats(figures)] : []));
+  }
+  function reset(sensitivity) {
+    slider.value = sensitivity ?? chosen().sensitivity ?? 1;
+    show();
+  }
+  slider.addEventListener("input", show);
+  select.addEventListener("change", () => reset());
+  reset(state("decoder")?.sensitivity);
+  return { slider, level, element: el("div.stack", control, expected) };
+}
