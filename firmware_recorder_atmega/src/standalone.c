@@ -23,7 +23,7 @@ static Decoder decoder;
 static struct {
     Uart *bridge;
     StoredModel stored;
-    ModelOrigin origin;
+    uint8_t origin; // a ModelOrigin
     bool load_pending;
     bool begun;
     uint8_t adc_run;
@@ -73,7 +73,7 @@ static ModelOrigin load_params(void) {
 }
 
 static void load(void) {
-    standalone.origin = load_params();
+    standalone.origin = (uint8_t)load_params();
     standalone.load_pending = standalone.begun = false;
     recorder_decode_inputs(standalone.origin == MODEL_NONE ? 0 : model.params.channels,
                            model.params.gain);
@@ -171,7 +171,7 @@ void standalone_serve(void) {
 }
 
 ModelOrigin standalone_origin(void) {
-    return standalone.origin;
+    return (ModelOrigin)standalone.origin;
 }
 
 StoredModel standalone_stored(void) {

@@ -1,5 +1,6 @@
 import threading
 import time
+from collections import Counter
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -7,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from mindlark.formats import read_recording
-from mindlark.tasks.imagery import CUE_S
+from mindlark.tasks.imagery import CUE_S, EVENTS
 from mindlark.virtual.person.subject import SimulatedPerson
 from tests.app.harness import PATIENCE_S, running_app
 
@@ -26,6 +27,10 @@ def session(app):
     return app.bench.events.kept("calibration")
 
 
+def arrows_done(app):
+    return sum(trial.label in EVENTS for trial in session(app)["trials"][: session(app)["done"]])
+
+
 def show(app, turn, complete=True):
     trial = session(app)["done"]
     app.post("/api/calibration/shown", turn=turn, trial=trial, at_s=time.monotonic())
@@ -42,10 +47,11 @@ def turn(app):
 
 
 def test_a_break_follows_each_run(app, turn):
-    assert len(session(app)["trials"]) == 80
-    for _ in range(21):
+    labels = Counter(trial.label for trial in session(app)["trials"])
+    assert labels == {"left": 40, "right": 40, "rest": 20, "quiet": 1}
+    for _ in range(27):
         show(app, turn)
-    assert (session(app)["reason"], session(app)["done"]) == ("break", 20)
+    assert (session(app)["reason"], session(app)["done"]) == ("break", 26)
 
 
 def test_a_stall_pauses_and_the_cut_trial_is_not_one_to_train_on(app, turn, valve, monkeypatch):
@@ -97,7 +103,7 @@ def test_the_page_warns_pauses_when_hidden_and_rejoins(app, page):
     expect(page.get_by_text("this tab was hidden")).to_be_visible()
     done = session(app)["done"]
     page.reload()
-    expect(page.get_by_text(f"{done} of 80 cues")).to_be_visible()
+    expect(page.get_by_text(f"{arrows_done(app)} of 80 cues")).to_be_visible()
     page.evaluate(STOP_AFTER_A_CUE)
     page.get_by_role("button", name="Resume").press("Enter")
     app.wait_for(lambda: session(app)["done"] > done)
@@ -105,7 +111,7 @@ def test_the_page_warns_pauses_when_hidden_and_rejoins(app, page):
     page.get_by_role("button", name="Finish now").click()
     expect(page.get_by_text("Calibration ended early")).to_be_visible()
     (entry,) = app.get("/api/library/recordings")
-    assert sum(entry["trials"].values()) == session(app)["done"]
+    assert sum(entry["trials"].values()) == arrows_done(app)
 
 
 def test_eeg_that_lags_behind_the_cues_is_waited_for_and_follows_them(app, valve, monkeypatch):
@@ -122,15 +128,16 @@ def test_eeg_that_lags_behind_the_cues_is_waited_for_and_follows_them(app, valve
     app.bench.feed.source.timeline_s = lambda _: clock.time_s
     app.post("/api/calibration/start", trials=10)
     turn = app.post("/api/calibration/resume")["turn"]
-    for _ in range(10):
-        clock.time_s += 6
+    clock.time_s = 6
+    for trial in session(app)["trials"]:
         show(app, turn)
+        clock.time_s += trial.cue_s + 2
     valve.open()
     app.wait_for(lambda: session(app)["phase"] == "finished")
     recording = read_recording(app.data.files("recordings")[0])
     cues = [marker for marker in recording.markers if marker.label in recording.events]
     assert recording.duration_s >= cues[-1].time_s + cues[-1].duration_s
-    assert [(time_s, hand) for time_s, hand in imagined if hand] == [
+    assert [(time_s, hand) for time_s, hand in imagined if hand in EVENTS] == [
         (pytest.approx(cue.time_s, abs=0.5), cue.label) for cue in cues
     ]
 

@@ -1,3 +1,4 @@
+import re
 import shutil
 from dataclasses import replace
 
@@ -9,18 +10,10 @@ from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model_file import save_model
 from mindlark.embedded.deploy import deployed
 from mindlark.formats.xdf.writer import write_xdf
-from mindlark.outputs.osc import OscOutput
 from mindlark.training.api import train
 from mindlark.virtual.person.recordings import simulate_imagery
 from mindlark.virtual.receiver import VirtualReceiver
 from mindlark.virtual.recorder.launcher import VirtualRecorder
-
-SIDES = """async (decisions) => {
-  const main = document.querySelector("script").src;
-  const { ledLevel, nextSide } = await import(new URL("lib/receiver_leds.js", main));
-  let side = "dark";
-  return decisions.map((one) => (side = nextSide(side, ledLevel(Object.keys(one), one))));
-}"""
 
 
 def trained(app, **request):
@@ -37,6 +30,9 @@ def test_another_program_s_recording_trains_once_its_markers_are_named(app, data
     job = trained(app, recordings=[path.name], events="T1=left,T2=right")
     report = app.get(f"/api/train/report?model={job['result']['model']}")
     assert report["score"]["trials"] == 15
+    assert report["score"]["switch"] is None
+    job = trained(app, recordings=[path.name], events="T1=left,T2=right", rest="T0")
+    assert app.get(f"/api/train/report?model={job['result']['model']}")["score"]["switch"]["hits"]
     assert [pattern["fades_in"] for pattern in report["patterns"]] == ["left", "right"]
 
 
@@ -53,21 +49,36 @@ def test_the_library_lists_a_damaged_file_with_its_name_as_text(app, page):
     expect(page.locator(".shelf li")).to_contain_text("<b>mine.mlk is damaged")
 
 
-@pytest.mark.usefixtures("endless_hold")
-def test_the_page_s_leds_follow_the_receiver_s(page):
-    probabilities = [0.5, 0.4, 0.39, 0.44, 0.45, 0.42, 0.6, 0.61, 0.56, 0.55, 0.58, 0.9, 0.1, 0.5]
-    decisions = [{"left": 1 - second, "right": second} for second in probabilities]
-    for shares in [(0.8, 0.1, 0.1), (0.1, 0.8, 0.1), (0.1, 0.1, 0.8), (0.5, 0.45, 0.05)]:
-        decisions += [dict(zip(("rest", "Right", "left"), shares, strict=True))]
-        decisions += [dict(zip("abc", shares, strict=True))]
-    lit = []
-    with VirtualReceiver() as receiver, OscOutput("127.0.0.1", receiver.port) as output:
-        for decision in decisions:
-            output.send_decision("right", decision)
-            leds = receiver.settle()
-            lit.append("left" if leds.left else "right" if leds.right else "dark")
-    page.goto("/#/library")
-    assert page.evaluate(SIDES, decisions) == lit
+def test_the_use_page_follows_the_command_and_sets_the_sensitivity(app, page):
+    model = train([simulate_imagery(12, session=n, rests=True) for n in range(2)])
+    save_model(model, app.data.folder("models") / "mine.mlk")
+    page.goto("/#/train?model=mine.mlk")
+    expect(page.locator(".stat", has_text="hits")).to_contain_text(
+        f"{model.score['switch']['hits']:.0%}"
+    )
+    app.bench.speed = 10
+    app.bench.connect("sim")
+    page.get_by_role("button", name="Use this model").click()
+    page.get_by_role("button", name="Start").click()
+    expect(page.locator(".use-status")).to_contain_text("Decoding")
+    page.get_by_label("Sensitivity").fill("5")
+    app.wait_for(lambda: (app.bench.events.kept("decoder") or {}).get("sensitivity") == 5)
+    eager = model.score["switch_levels"][4]["false_per_minute"]
+    expect(page.locator(".stat", has_text="false a").first).to_contain_text(f"{eager:.1f}")
+    page.get_by_label("Left", exact=True).check()
+    expect(page.locator(".led-left.lit")).to_be_visible()
+    expect(page.locator(".led-left .strip-command")).to_have_attribute("d", re.compile("^M"))
+    expect(page.locator(".led-right .strip-trace")).to_have_attribute("d", re.compile("^M.*L"))
+
+
+def test_the_use_page_says_when_a_model_has_no_switch(app, page):
+    save_model(train(simulate_imagery(12), switch=False), app.data.folder("models") / "old.mlk")
+    app.bench.connect("sim")
+    page.goto("/#/use")
+    expect(page.get_by_text("the LEDs will light at rest")).to_be_visible()
+    expect(page.get_by_label("Sensitivity")).to_be_hidden()
+    with pytest.raises(app.Refused, match="has no switch"):
+        app.post("/api/use/start", model="old.mlk", sensitivity=2)
 
 
 def test_the_prior_lights_the_receiver_and_says_why_it_abstains(app, page):

@@ -158,3 +158,4 @@ def test_demo_lights_the_correct_led(cli):
     assert result["simulated"]
     assert result["trials"] == 20
     assert result["accuracy"] >= 0.7
+    assert result["switch"]["rest_lit"] <= 0.1

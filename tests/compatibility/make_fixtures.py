@@ -1,7 +1,8 @@
 """Writes a new folder of stored files from the simulated person, with what they decode to.
 
-Run `python -m tests.compatibility.make_fixtures NAME` when a format gains a version. A folder that
-exists is never made again: its worth is that an earlier release wrote it.
+Run `python -m tests.compatibility.make_fixtures NAME [MODEL...]` when a format gains a version,
+naming the models that changed. A folder that exists is never made again: its worth is that an
+earlier release wrote it.
 """
 
 import json
@@ -63,13 +64,14 @@ def played_round():
     return Round(START.isoformat(), "sim", True, "riemann.mlk", "1", 0, game.caught, runs, rating=4)
 
 
-def main(name):
+def main(name, *wanted):
     folder = FIXTURES / name
     (folder / "rounds").mkdir(parents=True)
     mindlark.write_xdf(short_recording(), folder / "recording.xdf")
     save_round(played_round(), folder / "rounds" / "catch.json")
     for label, model in models():
-        mindlark.save_model(model, folder / f"{label}.mlk")
+        if label in (wanted or [label]):
+            mindlark.save_model(model, folder / f"{label}.mlk")
     with VirtualRecorder(eeprom=folder / "riemann.eeprom") as board:
         model = mindlark.load_model(folder / "riemann.mlk")
         mindlark.deploy(model, f"serial:{board.port}", channels=CHANNELS)
@@ -81,4 +83,4 @@ def main(name):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -11,6 +11,7 @@ import serial
 
 import mindlark
 from mindlark.decoding.model_file import describe_model
+from mindlark.decoding.switch import has_switch
 from mindlark.formats.summary import describe_recording
 from mindlark.tasks.catch.rounds import load_rounds
 from mindlark.virtual.recorder.launcher import VirtualRecorder
@@ -56,10 +57,13 @@ def read_model(path):
         forms["board_decisions"] = mindlark.board_model(model)
     reading = {"info": describe_model(model)}
     for name, form in forms.items():
+        made = list(mindlark.decode(form, recording))
         reading[name] = [
-            [item.time_s, item.label, *item.probabilities.values(), item.evidence]
-            for item in mindlark.decode(form, recording)
+            [item.time_s, item.label, *item.probabilities.values(), item.evidence] for item in made
         ]
+        if has_switch(form):
+            intents = [[item.command, *item.intent.values()] for item in made if item.intent]
+            reading[f"{name}_commands"] = intents
     return _plain(reading)
 
 
@@ -72,12 +76,18 @@ def read_eeprom(path):
             VirtualRecorder(recording, eeprom=copy, held=True) as board,
             serial.Serial(board.wifi_port, native.WIFI_BAUD, timeout=0.3) as bridge,
         ):
-            board.advance(4.5)
+            board.advance(7)
             frames = native.FrameReader().feed(bridge.read(10**6))
         with VirtualRecorder(eeprom=copy) as board:
             stored = mindlark.deployed(f"serial:{board.port}")
     decisions = [frame._asdict() for frame in frames if isinstance(frame, native.BoardDecision)]
-    return _plain({"stored": asdict(stored), "decisions": decisions[:10]})
+    return _plain(
+        {
+            "stored": asdict(stored),
+            "decisions": decisions[:10],
+            "flags": [one["flags"] for one in decisions[:38]],
+        }
+    )
 
 
 def read_rounds(folder):

@@ -112,7 +112,7 @@ def test_a_trial_with_a_long_gap_is_neither_fitted_nor_scored():
         samples = recording.eeg.samples.copy()
         samples[cue + RATE_HZ : cue + 2 * RATE_HZ] = np.nan
         samples[cue + 2 * RATE_HZ + 20 : cue + 2 * RATE_HZ + 40, 2] += value
-        return train([session(0), with_samples(recording, samples)], pipeline="csp")
+        return train([session(0), with_samples(recording, samples)], pipeline="csp", switch=False)
 
     model, disturbed = trained_with(0), trained_with(100 * np.sin(np.arange(20)))
     assert (model.score["trials"], model.score["abstained"]) == (19, 1)

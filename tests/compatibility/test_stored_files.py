@@ -48,4 +48,4 @@ def test_the_stored_decisions_are_more_than_abstentions():
         if path.suffix == ".mlk":
             assert len({tuple(row[2:]) for row in decisions if row[1]}) > 1, path
         elif path.suffix == ".eeprom":
-            assert len({row["scaled_probability"] for row in decisions if not row["flags"]}) > 1
+            assert len({row["scaled_probability"] for row in decisions if not row["flags"] & 1}) > 1

@@ -8,7 +8,14 @@ import pytest
 from mindlark.core.errors import MindlarkError
 from mindlark.decoding.imagery.priors import load_prior
 from mindlark.decoding.imagery.recorder_form import board_model
-from mindlark.embedded.decoder_params import LAYOUT, pack, quantise
+from mindlark.decoding.switch import with_sensitivity, without_switch
+from mindlark.embedded.decoder_params import (
+    LAYOUT,
+    pack,
+    pack_with_switch,
+    quantise,
+    quantise_switch,
+)
 from mindlark.formats import read_recording
 from tests.decoding.examples import trained
 from tests.embedded.decoder_runs import (
@@ -19,6 +26,7 @@ from tests.embedded.decoder_runs import (
     microvolts_at_250_hz,
     run_c,
     run_host,
+    same_commands,
     to_counts,
 )
 
@@ -41,6 +49,7 @@ def assert_matches_host(board, counts):
     same, gap = compare(run, host)
     assert same >= 0.99
     assert gap <= 0.02
+    assert same_commands(run, host) >= 0.98  # one marginal command is 1% of a minute
     return run, host
 
 
@@ -121,7 +130,7 @@ def test_no_accepted_parameters_overflow_on_violent_input(board):
 @pytest.mark.parametrize(
     ("field", "value"),
     [
-        ("version", 2),
+        ("version", 3),
         ("feature_count", 25),
         ("section_count", 4),
         ("window_hops", 31),
@@ -138,6 +147,35 @@ def test_bad_parameters_are_refused(board, field, value):
     params = quantise(board)
     params[field] = value
     assert feed(driver("computer"), params.tobytes(), violent(2))[0].returncode == REFUSED
+
+
+@pytest.mark.parametrize("sensitivity", [None, 2, 5])
+def test_commands_at_each_setting_and_after_an_electrode_moves(board, eeg, sensitivity):
+    board = with_sensitivity(board, sensitivity) if sensitivity else without_switch(board)
+    moved = eeg.copy()
+    moved[15 * 250 :, 2] *= 0.3
+    run, host = assert_matches_host(board, to_counts(moved))
+    assert len(set(run.commands.values())) > 1
+    assert same_commands(run, host) >= 0.99
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [("window_hops", 31), ("window_hops", 0), ("dwell_windows", 0), ("on", 1), ("scales", np.nan)],
+)
+def test_a_bad_switch_is_refused(board, field, value):
+    switch = quantise_switch(board)
+    switch[field] = value
+    blob = pack_with_switch(board)[: LAYOUT.itemsize] + switch.tobytes()
+    assert feed(driver("computer"), blob, violent(2))[0].returncode == REFUSED
+
+
+def test_the_switch_does_not_overflow_on_violent_input(board):
+    switch = quantise_switch(board)
+    switch["weights"], switch["scales"] = -128, 1e8
+    blob = pack_with_switch(board)[: LAYOUT.itemsize] + switch.tobytes()
+    done, _ = feed(driver("computer"), blob, violent(1600))
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_a_model_that_cannot_fit_is_refused_with_the_figures(board):

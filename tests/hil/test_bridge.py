@@ -77,6 +77,11 @@ def test_intact_decisions_become_osc_with_no_host(bridge, uart, udp):
     assert [message.params[0] for message in messages] == pytest.approx([0, 1, 0.5, 0.2])
 
 
+def test_a_switch_s_command_takes_the_place_of_the_probability(bridge, uart, udp):
+    os.write(uart, b"".join(decision(60000, flags=flags) for flags in (2, 2 | 4, 2 | 8, 2 | 1)))
+    assert [OscMessage(udp.recv(99)).params[0] for _ in range(4)] == [0.5, 0, 1, 0.5]
+
+
 def test_a_stream_that_no_host_watches_is_stopped(bridge, uart):
     os.write(uart, pack_frame(FrameType.STATUS, bytes(10)))
     assert written_until(uart, BYE) == BYE

@@ -37,16 +37,18 @@ def test_the_correct_led_is_lit_in_13_of_15_trials(cli, runs, tmp_path):
     assert sum(results) >= 13
 
 
-def test_run_drives_the_receiver(cli, runs):
+@pytest.mark.parametrize("switch", [(), ("--no-switch",)])
+def test_run_drives_the_receiver(cli, runs, switch):
     with VirtualReceiver() as receiver:
         flags = ("--speed", "max", "--duration", 8, "--osc", f"127.0.0.1:{receiver.port}", "--json")
-        lines = cli("run", "prior", "--source", runs[2], *flags).lines
+        lines = cli("run", "prior", "--source", runs[2], *flags, *switch).lines
         receiver.settle()
         lit = {
             side for leds in receiver.changes(0.1) for side in SIDES.values() if getattr(leds, side)
         }
+    assert lit == {line["command"] for line in lines} - {None} != set()
     sure = {line["label"] for line in lines if max(line["probabilities"].values()) > 0.6}
-    assert lit == sure != set()
+    assert (lit == sure) == bool(switch)
 
 
 def test_a_prior_that_has_not_seen_the_person_needs_no_calibration(cli, runs):

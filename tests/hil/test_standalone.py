@@ -7,10 +7,13 @@ import time
 import zlib
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import takewhile
 
+import numpy as np
 import pytest
 import serial
 
+from mindlark.core import Recording, Stream
 from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model_file import load_model, save_model
 from mindlark.embedded.decoder_params import pack
@@ -23,6 +26,8 @@ from mindlark.sources.recorder.opening import open_link
 from mindlark.sources.recorder.store import store_info, write_store
 from mindlark.sources.recorder.wifi.key import ensure_key
 from mindlark.training.api import train
+from mindlark.training.runs import label_runs
+from mindlark.training.switch_score import NO_COMMAND, Replay, switch_figures
 from mindlark.virtual.bridge import VirtualBridge
 from mindlark.virtual.person.recordings import simulate_imagery
 from mindlark.virtual.receiver import VirtualReceiver
@@ -108,6 +113,52 @@ def test_real_eeg_lights_the_right_led_with_no_computer(cli, data_dir, tmp_path)
         correct = [moment.correct for moment in judge_leds(states, cues) if moment.judged]
     assert len(correct) == 15
     assert sum(correct) >= 13
+
+
+def test_real_eeg_leaves_the_leds_dark_at_rest_and_lights_them_when_asked(data_dir, tmp_path):
+    """A quiet minute and then a cued run, of which the model has seen neither."""
+    quiet, *calibration, cued = (
+        read_recording(data_dir / f"imagery/S004/S004R{run:02}.edf") for run in (1, 4, 8, 12)
+    )
+    model, eeprom = train(calibration, events=SIDES, rest="T0"), tmp_path / "eeprom"
+    with VirtualRecorder(eeprom=eeprom) as board:
+        assert deploy(model, f"serial:{board.port}").sensitivity == 3
+    samples = np.vstack([quiet.eeg.samples[: 60 * 160], cued.eeg.samples])
+    markers = (*quiet.markers, *(replace(one, time_s=one.time_s + 60) for one in cued.markers))
+    live = Recording((Stream(cued.eeg.info, samples),), markers)
+
+    with (
+        VirtualReceiver() as receiver,
+        unplugged_kit(model, eeprom, live, model.channels, receiver) as states,
+    ):
+        seen = list(takewhile(lambda state: state[0].time_s < live.duration_s - 1, states))
+    times_s = np.array([decision.time_s for decision, _ in seen])
+    lit = np.array([0 if leds.left else 1 if leds.right else NO_COMMAND for _, leds in seen])
+    assert np.mean(lit[times_s < 60] != NO_COMMAND) <= 0.1
+    (run,) = label_runs([live], SIDES, ["T0"])[1]
+    figures = switch_figures([Replay(run, times_s, lit, 0.1)])
+    assert figures["hits"] >= 0.45 and figures["wrong"] <= 0.2 and figures["rest_lit"] <= 0.1
+
+
+def test_the_recorder_s_frames_carry_the_command_beside_the_probability(eeprom):
+    with held_board(eeprom) as (_, wifi):
+        decisions = only(BoardDecision, [frame for _ in range(10) for frame in wifi.hear(2)])
+    assert all(decision.has_switch for decision in decisions)
+    assert len({decision.command for decision in decisions}) > 1
+    assert len({decision.probability for decision in decisions}) > 100
+
+
+def test_firmware_that_knows_no_switch_gets_the_model_without_it(cli, model, tmp_path, monkeypatch):
+    save_model(model, tmp_path / "model.mlk")
+    monkeypatch.setattr(
+        "mindlark.sources.recorder.store.store_info",
+        lambda link: store_info(link)._replace(decoder_version=1),
+    )
+    with VirtualRecorder(eeprom=tmp_path / "eeprom") as board:
+        done = cli("deploy", tmp_path / "model.mlk", "--source", f"serial:{board.port}", "--json")
+    assert "mindlark flash recorder" in done.stderr
+    assert (done.json["sensitivity"], done.json["score"]["switch"]) == (None, None)
+    assert pack(board_model(model)) + b'{"classes"' in (tmp_path / "eeprom").read_bytes()
 
 
 def test_a_stream_comes_and_goes_without_disturbing_the_decoder(eeprom):

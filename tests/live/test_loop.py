@@ -1,4 +1,4 @@
-from unittest.mock import create_autospec
+from unittest.mock import ANY, create_autospec
 
 import pytest
 
@@ -14,7 +14,9 @@ def test_the_outputs_have_each_decision_before_the_caller_does():
     osc, lsl = (create_autospec(output, instance=True) for output in (OscOutput, LslOutput))
     recording = crop(session(2), 0, 6)
     for decision in decode(trained("riemann"), recording, osc=osc, lsl=lsl):
-        osc.send_decision.assert_called_with(decision.label, decision.probabilities)
+        osc.send_decision.assert_called_with(decision.label, decision.probabilities, ANY)
+        osc.send_command.assert_called_with(decision.command)
+        lsl.send_command.assert_called_with(decision.time_s, decision.command)
         lsl.send_decision.assert_called_with(decision.time_s, [*decision.probabilities.values()])
     assert osc.send_decision.call_count == 31
     assert lsl.send.call_count == len(list(recording_events(recording)))

@@ -59,8 +59,8 @@ def with_rests(plan: Sequence[PlannedTrial], seed: int) -> list[PlannedTrial]:
     rested: list[PlannedTrial] = []
     for first in range(0, len(plan), TRIALS_PER_REST):
         group = list(plan[first : first + TRIALS_PER_REST])
-        at = int(rng.integers(len(group)))
-        rested += [*group[:at], PlannedTrial(REST, REST_S[0], group[at].run), *group[at:]]
+        at = 1 + int(rng.integers(len(group)))
+        rested += [*group[:at], PlannedTrial(REST, REST_S[0], group[at - 1].run), *group[at:]]
     middle = sum(trial.run == 0 for trial in rested) // 2
     return [*rested[:middle], PlannedTrial(QUIET, REST_S[0], 0), *rested[middle:]]
 

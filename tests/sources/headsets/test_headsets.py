@@ -160,16 +160,18 @@ def test_run_sends_samples_markers_and_decisions(cli, tmp_path, monkeypatch):
     def overheard(*arguments):
         """The run begins once we listen, and its outlets stay until we have heard it."""
         with LslOutput(*arguments) as output:
-            inlets = {name: inlet(name) for name in ("Out", "Out-Markers", "Out-Decisions")}
+            names = ("Out", "Out-Markers", "Out-Decisions", "Out-Commands")
+            inlets = {name: inlet(name) for name in names}
             with mindlark.open_source("lsl:Out") as source:
                 yield output
                 heard["events"] = read_until(source, lambda events: len(markers(events)) > 1)
-            for name, count in zip(inlets, (300, 3, 1), strict=True):
+            for name, count in zip(inlets, (300, 3, 1, 1), strict=True):
                 heard[name] = inlets[name].pull_chunk(PATIENCE_S, count)
 
     monkeypatch.setattr("mindlark.outputs.lsl.LslOutput", overheard)
     lines = cli("run", model, "--source", played, "--lsl", "Out", "--duration", 3, "--json").lines
     assert heard["Out-Decisions"][0] == [pytest.approx(list(lines[0]["probabilities"].values()))]
+    assert heard["Out-Commands"][0] == [[lines[0]["command"] or "none"]]
     (rows, stamps), (labels, marked) = heard["Out"], heard["Out-Markers"]
     np.testing.assert_array_equal(rows, recording.eeg.samples[:300])
     assert labels == [["0"], ["1"], ["2"]]

@@ -4,11 +4,17 @@ import { presentRun, secondsLeft } from "./cued_run.js";
 import { el } from "./dom.js";
 import { duration } from "./wording.js";
 
+/** Cues to do nothing, which a calibration adds to those that were asked for. */
+export const RESTS = ["rest", "quiet"];
+
+export const askedFor = (trials) => trials.filter(({ label }) => !RESTS.includes(label)).length;
+
 export function progressText(session, done, noun = "cues") {
   const { trials } = session;
   const run = trials[Math.min(done, trials.length - 1)].run + 1;
   const left = duration(secondsLeft(session, done));
-  return `${done} of ${trials.length} ${noun} · run ${run} of ${trials.at(-1).run + 1} · ${left} left`;
+  const count = `${askedFor(trials.slice(0, done))} of ${askedFor(trials)}`;
+  return `${count} ${noun} · run ${run} of ${trials.at(-1).run + 1} · ${left} left`;
 }
 
 /** Cover the page while `show(stage, signal)` runs. Space, Esc and `leaving` abort the signal. */

@@ -4,8 +4,9 @@ import { get, post } from "../lib/api.js";
 import { button, el, field } from "../lib/dom.js";
 import { state } from "../lib/events.js";
 import { electrodeWarning, pausedCard } from "../lib/session_cards.js";
+import { askedFor } from "../lib/stage.js";
 import { counted, duration } from "../lib/wording.js";
-import { cueShape, RESTS, runArrows } from "./calibrate/stage.js";
+import { cueShape, runArrows } from "./calibrate/stage.js";
 
 function instructions({ cue_s, quiet_s }) {
   const step = (shape, title, text) =>
@@ -47,8 +48,7 @@ function setup(settings, start) {
 
 function finishedCard({ done, trials, recording }, page, fewest) {
   const train = () => page.go("train", { file: recording });
-  const arrows = (cues) => cues.filter(({ label }) => !RESTS.includes(label)).length;
-  const [saved, planned] = [arrows(trials.slice(0, done)), arrows(trials)];
+  const [saved, planned] = [askedFor(trials.slice(0, done)), askedFor(trials)];
   return el(
     "section.card.stack",
     { role: "status" },

@@ -96,6 +96,9 @@ int main(void) {
         check_chain();
         check_classifier();
     }
-    printf("%u of %u checks passed\n", checks - failures, checks);
+    FILE *output = stdout;
+    if (output != NULL) { // an AVR has none until the program opens one
+        fprintf(output, "%u of %u checks passed\n", checks - failures, checks);
+    }
     return failures != 0;
 }

@@ -1,7 +1,7 @@
 // The whole screen during a run: a cross at its centre, which an arrow replaces for each cue.
 
 import { el, svg } from "../../lib/dom.js";
-import { runOnStage } from "../../lib/stage.js";
+import { RESTS, runOnStage } from "../../lib/stage.js";
 
 // The arrows are small, centred and of one colour, so that the eyes give nothing away.
 const SHAPES = {
@@ -12,9 +12,6 @@ const SHAPES = {
   down: "M0-30V30M-22 8L0 30L22 8",
   baseline: "M-18 0A18 18 0 0 0 18 0A18 18 0 0 0-18 0",
 };
-
-/** Cues to do nothing. Both show the circle. */
-export const RESTS = ["rest", "quiet"];
 
 export function cueShape(name) {
   const attributes = { class: "cue-shape", viewBox: "-40 -40 80 80", "aria-hidden": "true" };
