@@ -19,7 +19,9 @@ def measure(folder):
     recordings = imagined_runs(folder)
     row = {}
     for pipeline in ("riemann", "csp"):
-        model = mindlark.train(recordings, events=EVENTS, channels="recommended", pipeline=pipeline)
+        model = mindlark.train(
+            recordings, events=EVENTS, rest="T0", channels="recommended", pipeline=pipeline
+        )
         row[pipeline] = model.score["accuracy"]
         row[f"board {pipeline}"] = board_model(model).score["accuracy"]
     # This also checks that the prior, which `train` starts from, leaves the person out.

@@ -56,7 +56,7 @@ def measure(number, folder):
 
 def print_table(folders, rows):
     """Prints a row a person, and returns the columns."""
-    print(" " * 4 + "".join(f"{name:>16}" for name in rows[0]))
+    print(" " * 4 + "".join(f" {name:>15}" for name in rows[0]))
     for folder, row in zip(folders, rows, strict=True):
         print(folder.name + "".join(f"{value:16.2f}" for value in row.values()))
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}

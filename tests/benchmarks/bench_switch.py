@@ -7,7 +7,7 @@ from joblib import Parallel, delayed
 
 import mindlark
 from mindlark.decoding.front_end import hop_s
-from mindlark.decoding.switch import DEFAULT_SENSITIVITY, SENSITIVITIES
+from mindlark.decoding.switch import DEFAULT_SENSITIVITY, FALSE_BUDGETS_PER_MINUTE, SENSITIVITIES
 from mindlark.training.runs import label_runs
 from mindlark.training.switch_score import NO_COMMAND, Replay, switch_figures
 from tests.benchmarks.bench_imagery_accuracy import EVENTS, imagined_runs, people, print_table
@@ -74,7 +74,9 @@ def measure_cyton(folder):
         mindlark.train([other for other in recordings if other is not held], **options)
         for held in recordings
     ]
-    return figures(models, label_runs(recordings, "left,right", ["rest"])[1])
+    runs = label_runs(recordings, "left,right", ["rest"])[1]
+    plain = figures(list(map(mindlark.without_switch, models)), runs)
+    return figures(models, runs) | {f"plain {key}": plain[key] for key in KEYS[:3]}
 
 
 def measure_long_rest(seed):
@@ -141,6 +143,9 @@ def main():
         report.figure(
             "hits that the recorder's form loses, at the same rest lit", lost, at_most=0.05
         )
+        for level, budget in zip(SENSITIVITIES, FALSE_BUDGETS_PER_MINUTE, strict=True):
+            name = f"simulated rest: false a minute at sensitivity {level}"
+            report.figure(name, rested[f"a minute at {level}"], at_most=budget)
         rise = rested["last 10 min"] / rested["first 10 min"]
         report.figure("simulated rest: false rate, last over first 10 min", rise, at_most=1.2)
         kept = rested["hits after"] / rested["hits before"]

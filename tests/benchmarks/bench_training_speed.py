@@ -22,7 +22,7 @@ def whole_processes(report):
     run = partial(subprocess.run, check=True, capture_output=True)
     with tempfile.TemporaryDirectory() as folder:
         ours = [sys.executable, "-m", "mindlark", "train", *files, "--events", EVENTS]
-        ours += ["-o", Path(folder, "s007.mlk")]
+        ours += ["--rest", "T0", "-o", Path(folder, "s007.mlk")]
         plain = [sys.executable, Path(__file__).with_name("plain_training.py"), *files]
         ours_s, plain_s = best_times_s(partial(run, ours), partial(run, plain))
     report.figure("mindlark train, three runs (s)", ours_s)
@@ -33,7 +33,7 @@ def whole_processes(report):
 def growth(report):
     """In one process, so that starting up hides nothing. Ten people have no prior in common."""
     files = [file for folder in people()[:10] for file in imagined_files(folder)]
-    train = partial(mindlark.train, events=EVENTS, prior="none")
+    train = partial(mindlark.train, events=EVENTS, rest="T0", prior="none")
     with threadpool_limits(1):
         few_s, many_s = best_times_s(partial(train, files[:3]), partial(train, files), repeats=3)
     report.figure("30 runs over 3", many_s / few_s, at_most=15, spec=".1f")

@@ -18,9 +18,8 @@ SensitivityFlag = Annotated[
 SwitchFlag = Annotated[
     bool,
     typer.Option(
-        " /--no-switch",
-        show_default=False,
-        help="Let the LEDs follow the probabilities. They will light at rest.",
+        "--switch/--no-switch",
+        help="With none, the LEDs follow the probabilities and light at rest.",
     ),
 ]
 

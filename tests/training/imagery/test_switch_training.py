@@ -72,6 +72,14 @@ def test_the_prior_s_switch_leaves_the_person_out_and_stays_dark(data_dir):
     assert np.mean(commands(mindlark.without_switch(unseen), quiet)[1] >= 0) > 0.4
 
 
+def test_many_channels_do_not_fool_the_threshold(data_dir):
+    """A 2 s window of 32 channels is rank-deficient, and the weights fit its noise closely."""
+    recordings = list(map(mindlark.read_recording, physionet(data_dir, "S007", 4, 8)))
+    channels = recordings[0].eeg.info.channels[:32]
+    figures = mindlark.evaluate(recordings, events=EVENTS, rest="T0", channels=channels).switch
+    assert figures["hits"] >= 0.6 and figures["rest_lit"] <= 0.15
+
+
 def test_a_quiet_file_may_join_the_cued_ones(data_dir):
     files = physionet(data_dir, "S004", 4, 8, 1)
     scores = [mindlark.evaluate(used, events=EVENTS, rest="T0") for used in (files[:2], files)]

@@ -13,6 +13,7 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
+from mindlark.decoding.switch import SENSITIVITIES, has_switch, with_sensitivity
 from mindlark.tasks.catch import game as rules
 from mindlark.tasks.descriptions import IMAGERY
 
@@ -73,9 +74,10 @@ class CatchPlay:
             )
             self._undo.callback(self._close_recording)
         else:
-            bench.decoding.start(
-                self.model, str(self.model_name), self._inbox.put, self._lose_decoder
-            )
+            model = self.model
+            if has_switch(model):  # a false move costs less here than a bar that will not go
+                model = with_sensitivity(model, max(SENSITIVITIES))
+            bench.decoding.start(model, str(self.model_name), self._inbox.put, self._lose_decoder)
             self._undo.callback(self._close_decoder)
         self._undo.callback(bench.feed.subscribe(self._hear))
         self._undo.callback(bench.person.imagine, None)

@@ -17,7 +17,7 @@ from mindlark.decoding.model import Model, damaged_model
 from mindlark.dsp import spd
 
 SIDE_POWER = 6  # a doubtful side needs far more effort than a clear one
-RESTING_LOG_ODDS = 1.0  # puts the usual threshold at one half
+RESTING_LOG_ODDS = 1.0  # puts the usual threshold near one half
 # Steps are limited, so that neither a held effort nor an artefact drags a baseline along. Effort's
 # falls more readily than it rises, and so stays near rest while the switch is in use.
 _EFFORT_STEP = (-1.0, 0.3)

@@ -28,7 +28,7 @@ from mindlark.training.switch_score import NO_COMMAND, Replay
 
 WINDOW_S = 2.0
 # In spreads at rest: the lowest that keep to FALSE_BUDGETS_PER_MINUTE, which bench_switch checks.
-_THRESHOLDS = (0.5, -0.25, -1.0, -1.35, -1.7)
+_THRESHOLDS = (0.45, -0.3, -1.1, -1.45, -1.8)
 _HYSTERESIS = 0.3
 _DWELL_WINDOWS, _TURN_WINDOWS = 6, 30
 
@@ -36,7 +36,7 @@ _REST = 2  # as a label, after the two classes
 _INTO_CUE_S, _AFTER_EFFORT_S = 1.5, 2.0  # when a window is mostly of the new state
 _EVERY_WINDOWS = 3
 _FEWEST_IN_A_RUN, _FEWEST_WINDOWS = 3, 8
-_INNER_FOLDS = 5
+_INNER_FOLDS, _ENOUGH_ROWS = 5, 600
 _RIDGE, _PRIOR_RIDGE = 3.0, 1.0  # times a feature's mean variance
 _PRIOR_PULL = np.array([0.5, 1.5])[:, None]  # for effort and side
 # What is kept of the part of effort and side that mirroring negates, and of the part that it keeps.
@@ -70,16 +70,17 @@ class SwitchTrainer:
     def __init__(self, blank: Model, windows: WindowCache) -> None:
         self._blank, self._windows = blank, windows
         self._rows = cache(self._tangent_rows)
+        self._made: dict[tuple[str, Run], _Lesson | None] = {}
 
     def can_learn(self, runs: Sequence[Run]) -> bool:
-        labels = [label for one in self._lessons(self._blank, runs) for label in one.labels]
-        return min(map(labels.count, range(3))) >= _FEWEST_WINDOWS
+        counts = [np.bincount(one.labels, minlength=3) for one in self._lessons(self._blank, runs)]
+        return bool(counts) and bool(np.sum(counts, axis=0).min() >= _FEWEST_WINDOWS)
 
     def fit(self, model: Model, runs: Sequence[Run], prior_weights: Floats | None) -> Model:
         """`model` with weights in units of this person's spread, which is what sets a threshold.
 
-        Windows that the weights were fitted on spread too little, so contiguous blocks are left
-        out in turn to see by how much.
+        Windows that the weights were fitted on spread too little, so it is measured on contiguous
+        blocks that are left out in turn.
         """
         if "reference" not in model.arrays:
             kept = [self._windows(model, run) for run in runs]
@@ -88,27 +89,32 @@ class SwitchTrainer:
         rows, labels = self._pooled(runs)
         pull = 0.0 if prior_weights is None else _PRIOR_PULL * _vectors(prior_weights)
 
-        def fitted(used: Bools | slice) -> Floats:
-            return _discriminants(
+        def fitted(used: Bools | slice) -> Model:
+            weights = _discriminants(
                 model, rows[used], labels[used], _RIDGE, _SYMMETRY, pull, _FADING_SHARE
             )
+            return _with_weights(model, _matrices(model, weights))
 
-        blocks, held_out = _blocks(labels), np.empty((len(rows), 2))
-        for block in range(_INNER_FOLDS):
-            held_out[blocks == block] = rows[blocks == block] @ fitted(blocks != block).T
-        weights = fitted(slice(None))
-        optimism = _spread([(held_out, labels)]) / _spread([(rows @ weights.T, labels)])
-        return self._scaled(_with_weights(model, _matrices(model, weights)), runs, 1 / optimism)
+        (blocks, spaced), resting = _blocks(labels), labels == _REST
+        held_out = [
+            self._rest_deviations(
+                fitted(spaced & (blocks != block)), runs, blocks[resting] == block
+            )
+            for block in range(_INNER_FOLDS)
+        ]
+        return _scaled(fitted(slice(None)), 1 / _spread(np.concatenate(held_out)))
 
     def fit_population(self, prior: Model, runs: Sequence[Run]) -> Floats:
         """Weights for people who are not in `runs`. `prior` holds the population's reference."""
         weights = _discriminants(prior, *self._pooled(runs), _PRIOR_RIDGE, _PRIOR_SYMMETRY)
-        fitted = self._scaled(_with_weights(prior, _matrices(prior, weights)), runs, np.ones(2))
-        return fitted.arrays["switch_weights"]
+        prior = _with_weights(prior, _matrices(prior, weights))
+        scaled = _scaled(prior, 1 / _spread(self._rest_deviations(prior, runs)))
+        return scaled.arrays["switch_weights"]
 
     def fit_board(self, board: Model, model: Model, runs: Sequence[Run]) -> Model:
         """`board`, with scores that spread as those of `model`, which was fitted on `runs`."""
-        return self._scaled(board, runs, self._score_spread(model, runs))
+        wanted, found = (_spread(self._rest_deviations(one, runs)) for one in (model, board))
+        return _scaled(board, wanted / found)
 
     def replay(self, model: Model, run: Run) -> list[Replay]:
         """The commands that a live decoder of `model` gives on `run`, at each sensitivity."""
@@ -123,7 +129,10 @@ class SwitchTrainer:
         return replays
 
     def _lessons(self, model: Model, runs: Sequence[Run]) -> list[_Lesson]:
-        return [one for run in runs if (one := self._lesson(model, run)) is not None]
+        for run in runs:
+            if (model.kind, run) not in self._made:
+                self._made[model.kind, run] = self._lesson(model, run)
+        return [one for run in runs if (one := self._made[model.kind, run]) is not None]
 
     def _lesson(self, model: Model, run: Run) -> _Lesson | None:
         """None for a run with no rest, which has nothing to be measured from."""
@@ -150,21 +159,31 @@ class SwitchTrainer:
         rows, labels = zip(*filter(None, map(self._rows, runs)), strict=True)
         return np.concatenate(rows), np.concatenate(labels)
 
-    def _score_spread(self, model: Model, runs: Sequence[Run]) -> Floats:
-        scorer = switch_scorer(model)
-        return _spread([(scorer(seen), labels) for seen, labels in self._lessons(model, runs)])
+    def _rest_deviations(
+        self, model: Model, runs: Sequence[Run], wanted: Bools | None = None
+    ) -> Floats:
+        """Effort and side in the windows of rest, or the `wanted` ones, less each run's mean."""
+        resting = [seen[labels == _REST] for seen, labels in self._lessons(model, runs)]
+        stops = np.cumsum([len(seen) for seen in resting])
+        picks = np.split(np.ones(stops[-1], bool) if wanted is None else wanted, stops[:-1])
+        scorer, deviations = switch_scorer(model), [np.empty((0, 2))]
+        for seen, picked in zip(resting, picks, strict=True):
+            if picked.any():
+                scores = scorer(seen)
+                unbiased = np.sqrt(len(seen) / (len(seen) - 1))
+                deviations.append(unbiased * (scores[picked] - scores.mean(axis=0)))
+        return np.concatenate(deviations)
 
-    def _scaled(self, model: Model, runs: Sequence[Run], spread: Floats) -> Model:
-        factors = spread / self._score_spread(model, runs)
-        return _with_weights(model, (model.arrays["switch_weights"].T * factors).T)
 
+def _blocks(labels: Ints) -> tuple[Ints, Bools]:
+    """Each row's block, contiguous within its label so that none takes all of one.
 
-def _blocks(labels: Ints) -> Ints:
-    """Contiguous within each label, so that no block takes all of one."""
-    blocks = np.empty_like(labels)
-    for label, count in enumerate(np.bincount(labels)):
-        blocks[labels == label] = np.arange(count) * _INNER_FOLDS // count
-    return blocks
+    Also the rows that the blocks' fits use: neighbours overlap, so of many, some are enough.
+    """
+    counts, ranks = np.bincount(labels), np.empty_like(labels)
+    for label, count in enumerate(counts):
+        ranks[labels == label] = np.arange(count)
+    return ranks * _INNER_FOLDS // counts[labels], ranks % (1 + counts[labels] // _ENOUGH_ROWS) == 0
 
 
 def _discriminants(
@@ -195,11 +214,12 @@ def _discriminants(
     return solve_ridge(noise, ridge * variance, (_vectors(contrasts) + ridge * variance * pull).T).T
 
 
-def _spread(parts: Sequence[tuple[Floats, Ints]]) -> Floats:
-    """Of effort and of side at rest, each part about its own mean."""
-    resting = [scores[labels == _REST] for scores, labels in parts]
-    deviations = np.concatenate([scores - scores.mean(axis=0) for scores in resting])
-    return np.maximum(deviations.std(axis=0, ddof=len(resting)), 1e-9)
+def _spread(deviations: Floats) -> Floats:
+    return np.maximum(np.sqrt(np.square(deviations).mean(axis=0)), 1e-9)
+
+
+def _scaled(model: Model, factors: Floats) -> Model:
+    return _with_weights(model, (model.arrays["switch_weights"].T * factors).T)
 
 
 def _with_weights(model: Model, weights: Floats) -> Model:
