@@ -14,7 +14,7 @@ from mindlark.wire import leds
 
 SENSITIVITIES = (1, 2, 3, 4, 5)
 # What each one's thresholds allow in a long, steady rest. Real rest usually gives fewer.
-FALSE_BUDGETS_PER_MINUTE = (1, 3, 6, 8, 10)
+FALSE_BUDGETS_PER_MINUTE = (1, 3, 7, 8, 10)
 DEFAULT_SENSITIVITY = 3
 PREFIX = "switch_"  # of its settings and arrays
 

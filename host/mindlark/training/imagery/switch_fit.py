@@ -27,8 +27,8 @@ from mindlark.training.runs import Run
 from mindlark.training.switch_score import NO_COMMAND, Replay
 
 WINDOW_S = 2.0
-# In spreads at rest: the lowest that keep to FALSE_BUDGETS_PER_MINUTE, which bench_switch checks.
-_THRESHOLDS = (0.45, -0.3, -1.1, -1.45, -1.8)
+# In spreads at rest: they keep to FALSE_BUDGETS_PER_MINUTE, as bench_switch checks.
+_THRESHOLDS = (0.55, -0.3, -1.1, -1.45, -1.8)
 _HYSTERESIS = 0.3
 _DWELL_WINDOWS, _TURN_WINDOWS = 6, 30
 

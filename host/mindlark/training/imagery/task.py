@@ -140,14 +140,19 @@ def _check_window_fits(blank: Model, method: str, folds: Sequence[Fold]) -> None
             )
 
 
-def _no_switch_note(recordings: Sequence[Recording], has_some_rest: bool) -> str:
-    labels = {marker.label for recording in recordings for marker in recording.markers}
-    likely = sorted(label for label in labels if label.casefold() in _USUAL_REST_MARKERS)
-    if has_some_rest:
+def _no_switch_note(runs: Sequence[Run]) -> str:
+    if any(run.rests for run in runs):
         return (
             "There is too little rest to learn from, so the LEDs will light at rest. Each file "
             "needs rests of 4 s or more among its trials, as a calibration in `mindlark app` has."
         )
+    likely = [
+        marker.label
+        for run in runs
+        for marker in run.recording.markers
+        if marker.label.casefold() in _USUAL_REST_MARKERS
+        and all(trial.time_s != marker.time_s for trial in run.trials)
+    ]
     return (
         "There is no rest to learn from, so the LEDs will light at rest. Name the marker of doing "
         f"nothing with --rest {likely[0] if likely else 'MARKER'}, or calibrate in `mindlark app`."
@@ -174,7 +179,7 @@ class ImageryTask(TrialTask):
             self._switch.can_learn(fold.train) for fold in self.folds
         )
         if options.switch and not self._is_switched:
-            self.notes.append(_no_switch_note(recordings, has_switch(self.blank)))
+            self.notes.append(_no_switch_note(self.runs))
         self._fold_model = cache(lambda index: self._fit(self.folds[index].train))
 
     @staticmethod
