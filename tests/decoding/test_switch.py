@@ -84,7 +84,7 @@ def test_a_lost_signal_ends_a_command():
     lit_s = next(decision.time_s for decision in made if decision.command)
     samples = session(2).eeg.samples.copy()
     samples[round(lit_s * 160) :] = np.nan
-    after = [one for one in mindlark.decode(trained(), with_samples(session(2), samples))]
+    after = list(mindlark.decode(trained(), with_samples(session(2), samples)))
     assert [one.time_s for one in after if one.command] == [lit_s]
 
 
