@@ -64,7 +64,7 @@ class Export:
         if self.flash_bytes is None:
             return (
                 "Its size was not measured. Install avr-gcc (apt install gcc-avr avr-libc) and "
-                "export again. A linear model takes about 13 KB of flash and 3.6 KB of RAM."
+                "export again. A linear model takes about 14 KB of flash and 3.5 KB of RAM."
             )
         return (
             f"On an ATmega2560 it takes {self.flash_bytes:,} bytes of flash and "
