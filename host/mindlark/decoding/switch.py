@@ -59,6 +59,9 @@ def sensitivity_of(model: Model) -> int:
 
 
 def model_switch(model: Model) -> Switch:
+    """The model's own or, if it has none, the receiver's rule."""
+    if not has_switch(model):
+        return Switch(leds.ON, leds.OFF)
     on, off = model.array("switch_thresholds", len(SENSITIVITIES), 2)[sensitivity_of(model) - 1]
     if not 0 < off <= on < 1:
         raise damaged_model("The model file", "its switch's thresholds are out of range")
@@ -109,7 +112,7 @@ class Commander:
 
     def __init__(self, model: Model) -> None:
         self._classes, self._is_own = model.classes, has_switch(model)
-        self._switch = model_switch(model) if self._is_own else Switch(leds.ON, leds.OFF)
+        self._switch = model_switch(model)
         places = range(len(model.classes)) if self._is_own else leds.led_classes(model.classes)
         self._commands = {None: None} | dict(enumerate(model.classes[at] for at in places))
         self._last_s = -math.inf

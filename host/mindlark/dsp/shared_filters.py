@@ -12,12 +12,17 @@ _STEPS = 60
 _RIDGE = 0.01  # keeps two vectors from closing up under huge weights of opposite sign
 
 
+def strongest_vectors(one_set: Floats, count: int) -> tuple[Floats, Ints, Floats]:
+    """The eigenvalues of largest size over all bands, with their bands and vectors as rows."""
+    size = one_set.shape[-1]
+    values, columns = np.linalg.eigh(one_set)
+    kept = np.sort(np.argsort(-np.abs(values.ravel()), kind="stable")[:count])
+    return values.ravel()[kept], kept // size, columns.mT.reshape(-1, size)[kept]
+
+
 def shared_vectors(matrices: Floats, count: int) -> tuple[Ints, Floats]:
     """Each vector's band, and the vectors as rows. A set counts by its size."""
-    size = matrices.shape[-1]
-    values, columns = np.linalg.eigh((matrices @ matrices).sum(axis=0))
-    kept = np.sort(np.argsort(-values.ravel(), kind="stable")[:count])
-    bands, vectors = kept // size, columns.mT.reshape(-1, size)[kept]
+    _, bands, vectors = strongest_vectors((matrices @ matrices).sum(axis=0), count)
     for _ in range(_STEPS):
         weights = vector_weights(matrices, bands, vectors)
         normal = weights.T @ weights * _overlaps(bands, vectors)

@@ -19,12 +19,11 @@ from mindlark.wire import leds
 
 def _describe(model: Model) -> dict[str, Any]:
     """`leds` are the classes of the left and the right LED, and `threshold` where one lights."""
-    is_switched = has_switch(model)
     return {
         "classes": list(model.classes),
         "leds": [model.classes[at] for at in leds.led_classes(model.classes)],
-        "threshold": model_switch(model).on if is_switched else leds.ON,
-        "sensitivity": sensitivity_of(model) if is_switched else None,
+        "threshold": model_switch(model).on,
+        "sensitivity": sensitivity_of(model) if has_switch(model) else None,
     }
 
 

@@ -23,6 +23,13 @@ def log_variances(covariances: Floats, spatial_filters: Floats) -> Floats:
     return np.log(np.maximum(variances, _SMALLEST_VARIANCE))
 
 
+def stored_reference(model: Model, name: str, shape: tuple[int, ...]) -> Floats:
+    reference = model.array(name, *shape)
+    if np.linalg.eigvalsh(reference).min() <= 0:
+        raise damaged_model("The model file", "its reference is not positive definite")
+    return reference
+
+
 def _require_two_classes(model: Model) -> None:
     if len(model.classes) != 2:
         raise damaged_model("The model file", f"a {model.kind} model has two classes")
@@ -47,9 +54,8 @@ class TangentFeatures:
     def __init__(self, model: Model) -> None:
         self.shape = (band_count(model), len(model.channels), len(model.channels))
         self._shrinkage = model.number("shrinkage", 1e-9, 1)
-        start = model.array("reference", *self.shape) if "reference" in model.arrays else None
-        if start is not None and np.linalg.eigvalsh(start).min() <= 0:
-            raise damaged_model("The model file", "its reference is not positive definite")
+        has_start = "reference" in model.arrays
+        start = stored_reference(model, "reference", self.shape) if has_start else None
         self._reference = AdaptiveReference(
             spd.geodesic,
             start,

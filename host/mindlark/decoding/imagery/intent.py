@@ -11,9 +11,10 @@ from collections.abc import Callable
 import numpy as np
 
 from mindlark.core import Floats
+from mindlark.decoding.feature_classifiers import logistic
 from mindlark.decoding.front_end import WINDOW_LIMITS_S, band_count, hop_s, recent_hops
-from mindlark.decoding.imagery.classifiers import BoardFeatures, log_variances
-from mindlark.decoding.model import Model, damaged_model
+from mindlark.decoding.imagery.classifiers import BoardFeatures, log_variances, stored_reference
+from mindlark.decoding.model import Model
 from mindlark.dsp import spd
 
 SIDE_POWER = 6  # a doubtful side needs far more effort than a clear one
@@ -26,14 +27,6 @@ _EFFORT_MEMORY_WINDOWS, _SIDE_MEMORY_WINDOWS = 50, 400
 _SETTLING_WINDOWS = 10  # at first the filters still ring, and the baselines only follow
 # A score that stays this far out for this long shows a new rest, such as a moved electrode.
 _FAR, _FAR_WINDOWS, _NEAR_CREDIT = 2.0, 200, 3
-
-
-def switch_reference(model: Model, shape: tuple[int, ...]) -> Floats:
-    name = "population_reference" if "population_reference" in model.arrays else "reference"
-    reference = model.array(name, *shape)
-    if np.linalg.eigvalsh(reference).min() <= 0:
-        raise damaged_model("The model file", "its reference is not positive definite")
-    return reference
 
 
 def switch_weights(model: Model) -> Floats:
@@ -60,7 +53,10 @@ def switch_scorer(model: Model) -> Callable[[Floats], Floats]:
     weights = switch_weights(model) * shortening(model)
     # As in the recorder's form: a matrix's eigenvectors are filters, its eigenvalues their weights.
     values, vectors = np.linalg.eigh(weights)
-    filters = np.hstack(vectors.mT @ spd.power(switch_reference(model, weights.shape[1:]), -0.5))
+    name = "population_reference" if "population_reference" in model.arrays else "reference"
+    filters = np.hstack(
+        vectors.mT @ spd.power(stored_reference(model, name, weights.shape[1:]), -0.5)
+    )
     by_filter = np.einsum("sbf,st->bsft", values, np.eye(2)).reshape(-1, 2)
 
     def scores(covariances: Floats) -> Floats:
@@ -104,4 +100,4 @@ def _limit(value: float, low: float, high: float) -> float:
 
 def _intent(effort: float, toward: float) -> float:
     doubt = max(0.0, -toward) + math.log1p(math.exp(-abs(toward)))  # -log of that side's chance
-    return 0.5 + 0.5 * math.tanh((RESTING_LOG_ODDS + effort - SIDE_POWER * doubt) / 2)
+    return logistic(RESTING_LOG_ODDS + effort - SIDE_POWER * doubt)

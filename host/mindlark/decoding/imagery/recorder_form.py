@@ -7,7 +7,7 @@ import numpy as np
 
 from mindlark.core import Floats, MindlarkError
 from mindlark.decoding.front_end import check_window, filter_bank, window_taper
-from mindlark.decoding.imagery.classifiers import BoardClassifier
+from mindlark.decoding.imagery.classifiers import BoardClassifier, stored_reference
 from mindlark.decoding.imagery.intent import switch_scorer, switch_weights
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.switch import (
@@ -21,7 +21,7 @@ from mindlark.decoding.switch import (
 from mindlark.dsp import spd
 from mindlark.dsp.hops import HOPS_PER_S
 from mindlark.dsp.recorder_signal import RATE_HZ
-from mindlark.dsp.shared_filters import shared_vectors, vector_weights
+from mindlark.dsp.shared_filters import shared_vectors, strongest_vectors, vector_weights
 
 _STORED = "board."
 _PRIORITIES = (1.2, 1.0, 1.0)  # of the classifier, effort and side, where they share filters
@@ -138,9 +138,7 @@ def reduce_tangent(model: Model, blank: Model, reference: str = "reference") -> 
     With a switch there are three sets of weights, and the filters are fitted to serve them all.
     """
     shape = (len(blank.array("sos", None, None, 6)), len(model.channels), len(model.channels))
-    mean = model.array(reference, *shape)
-    if np.linalg.eigvalsh(mean).min() <= 0:
-        raise damaged_model("The model file", "its reference is not positive definite")
+    mean = stored_reference(model, reference, shape)
     weights = model.array("weights", *shape)
     if has_switch(model):
         sets = np.array([weights, *switch_weights(model)])
@@ -149,10 +147,8 @@ def reduce_tangent(model: Model, blank: Model, reference: str = "reference") -> 
         own, *switch = vector_weights(sets, bands, vectors)
         arrays = {"weights": own, "switch_weights": np.array(switch)}
     else:
-        values, columns = np.linalg.eigh(weights)
-        kept = np.sort(np.argsort(-np.abs(values.ravel()), kind="stable")[: feature_room(model)])
-        bands, vectors = kept // shape[1], columns.mT.reshape(-1, shape[1])[kept]
-        arrays = {"weights": values.ravel()[kept]}
+        values, bands, vectors = strongest_vectors(weights, feature_room(model))
+        arrays = {"weights": values}
     filters = np.einsum("fi,fij->fj", vectors, spd.power(mean, -0.5)[bands])
     arrays |= unit_filters(filters) | {"filter_band": bands}
     return replace(blank, arrays=blank.arrays | arrays)
