@@ -1,0 +1,133 @@
+"""SSVEP: lights that flicker at known frequencies, and cues to look at one of them or at none."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, islice, product
+
+import numpy as np
+
+from mindlark.core import Marker, MindlarkError
+from mindlark.tasks.imagery import REST
+
+FREQUENCIES_HZ = {"left": 13.0, "right": 17.0}
+EVENTS = {name: name for name in FREQUENCIES_HZ}
+LIGHT_LIMITS = (2, 4)
+LIMITS_HZ = (6.0, 40.0)
+HARMONICS = 3
+CUE_S = 5.0
+ANSWER_S = 4.5  # after the cue: when a trial's accuracy is scored
+GAP_S = 1.0  # to move the eyes
+REST_S = 10.0
+LEAD_IN_S = 4.0
+CHECK_TRIALS = 6
+FLICKER_WARNING = (
+    "Flickering light can cause seizures, even in someone who has never had one. The risk is "
+    "highest from 15 to 25 Hz, and in children and young people. Do not use it if you, a close "
+    "relative or anyone who can see the lights has epilepsy or has had a seizure. Keep the room "
+    "lit. If you feel unwell, dizzy or twitchy, cover one eye, turn away and stop."
+)
+
+_MAINS_HZ = (50.0, 60.0)
+_RESOLUTION_HZ = 0.4  # closer than this, a 3 s window cannot tell two lines apart
+_CLOSEST_HZ = 0.05  # a receiver's own tolerance
+_EXAMPLE = "as in --frequencies left=13,right=17"
+
+
+def parse_frequencies(frequencies: Mapping[str, float] | str | None) -> dict[str, float]:
+    """Each class's light in Hz. Left and right come first, since the LEDs follow the first two."""
+    if frequencies is None:
+        return dict(FREQUENCIES_HZ)
+    if isinstance(frequencies, str):
+        items = (item for item in frequencies.split(",") if item.strip())
+        pairs = [item.rsplit("=", 1) if "=" in item else [item, item] for item in items]
+    else:
+        pairs = [[str(name), str(hz)] for name, hz in frequencies.items()]
+    lights = {name.strip(): _frequency_hz(name.strip(), text.strip()) for name, text in pairs}
+    if len(lights) < len(pairs):
+        raise MindlarkError("A class is given two frequencies.", f"Name each once, {_EXAMPLE}.")
+    if not LIGHT_LIMITS[0] <= len(lights) <= LIGHT_LIMITS[1]:
+        raise MindlarkError(
+            f"There must be two to four lights, not {len(lights)}.", f"Give them {_EXAMPLE}."
+        )
+    for first, second in combinations(lights, 2):
+        if abs(lights[first] - lights[second]) <= _CLOSEST_HZ:
+            raise MindlarkError(
+                f"The lights {first} and {second} both flicker at {lights[first]:g} Hz.",
+                f"Give each its own frequency, {_EXAMPLE}.",
+            )
+    sides = [name for side in EVENTS for name in lights if name.casefold() == side]
+    return {name: lights[name] for name in (*(sides if len(sides) == 2 else ()), *lights)}
+
+
+def _frequency_hz(name: str, text: str) -> float:
+    try:
+        hz = float(text)
+    except ValueError:
+        hz = math.nan
+    if not name or not LIMITS_HZ[0] <= hz <= LIMITS_HZ[1]:
+        raise MindlarkError(
+            f"Cannot use '{text}' as the frequency of the light '{name}'.",
+            f"Give each class a frequency from {LIMITS_HZ[0]:g} to {LIMITS_HZ[1]:g} Hz, "
+            f"{_EXAMPLE}.",
+        )
+    if name.casefold() == REST:
+        raise MindlarkError("Rest is looking at no light.", "Take rest out of --frequencies.")
+    return hz
+
+
+def frequencies_text(lights: Mapping[str, float]) -> str:
+    """As --frequencies takes them."""
+    return ",".join(f"{name}={hz:g}" for name, hz in lights.items())
+
+
+def collision_notes(lights: Mapping[str, float]) -> list[str]:
+    """A warning that suggests better frequencies, if any meet each other or the mains."""
+    found = list(_collisions(list(lights.values())))
+    if not found:
+        return []
+    better: list[float] = []
+    for hz in lights.values():
+        nearest = sorted(np.arange(7.0, 30.0, 0.5).tolist(), key=lambda other: abs(other - hz))
+        clear = (one for one in (hz, *nearest) if not any(_collisions([*better, one])))
+        better.append(next(clear))
+    suggested = frequencies_text(dict(zip(lights, better, strict=True)))
+    return [
+        f"These frequencies collide: {'; '.join(found)}. The lights will be harder to tell apart. "
+        f"Better: --frequencies {suggested}"
+    ]
+
+
+def _collisions(frequencies_hz: Sequence[float]) -> Iterator[str]:
+    harmonics = range(1, HARMONICS + 1)
+    for hz, harmonic, mains_hz in product(frequencies_hz, harmonics, _MAINS_HZ):
+        if abs(hz * harmonic - mains_hz) < _RESOLUTION_HZ:
+            yield f"{_line(hz, harmonic)} meets {mains_hz:g} Hz mains"
+    for first, second in combinations(frequencies_hz, 2):
+        for own, other in product(harmonics, repeat=2):
+            if abs(first * own - second * other) < _RESOLUTION_HZ:
+                yield f"{_line(first, own)} meets {_line(second, other)}"
+                break
+
+
+def _line(hz: float, harmonic: int) -> str:
+    return f"{hz:g} Hz" if harmonic == 1 else f"{harmonic} x {hz:g} Hz"
+
+
+def looking_cues(classes: Sequence[str], seed: int) -> Iterator[Marker]:
+    """Cues without end. Each light comes once in a round, and a rest follows every third."""
+    rng = np.random.default_rng(seed)
+    time_s, given = LEAD_IN_S, 0
+    while True:
+        for name in rng.permutation(list(classes)):
+            yield Marker(time_s, str(name), CUE_S)
+            time_s, given = time_s + CUE_S + GAP_S, given + 1
+            if given % 3 == 0:
+                yield Marker(time_s, REST, REST_S)
+                time_s += REST_S + GAP_S
+
+
+def looking_schedule(classes: Sequence[str], trials: int, seed: int) -> list[Marker]:
+    """`trials` looks and their rests. `CHECK_TRIALS` of them take a minute."""
+    if trials < 1:
+        raise MindlarkError(f"Cannot cue {trials} trials.", "Ask for at least one trial.")
+    return list(islice(looking_cues(classes, seed), trials + trials // 3))
