@@ -73,6 +73,13 @@ class OscOutput(Closing):
     def send_command(self, command: str | None) -> None:
         self._send(_message("/mindlark/command", "s", [NO_COMMAND if command is None else command]))
 
+    def send_light(self, number: int) -> None:
+        """Send the number of the light being looked at, from 1, or 0 for none.
+
+        A receiver that has agreed to flicker does so only while these arrive.
+        """
+        self._send(_message("/mindlark/light", "i", [number]))
+
     def send_card(self, card: str | None, probabilities: Sequence[float]) -> None:
         """Send the card game's answer. None means that it cannot tell."""
         self._send(_message("/mindlark/card", "s", [_ABSTAIN_LABEL if card is None else card]))
