@@ -57,7 +57,7 @@ def _message(packet: bytes, at: int, end: int) -> tuple:
         raise ValueError("bad type tags")
     arguments = []
     for index in range(1, len(tags)):
-        tag = chr(tags[index])
+        tag = tags[index : index + 1].decode()  # chr() would keep every junk tag in the heap
         if tag not in "[]":  # arrays are flattened
             value, at = _argument(tag, packet, at, end)
             arguments.append(value)
