@@ -1,12 +1,17 @@
 """MicroPython runs this file at power-on."""
 
 import gc
+import sys
 
 # Collecting often while the modules compile packs them together. Otherwise they scatter over the
-# heap and leave no gap that holds a whole packet.
+# heap and leave no gap that holds a whole packet. The largest go first, and the settings last.
 gc.threshold(256)
+__import__("osc")
 import receiver  # noqa: E402
 
+__import__("settings")
+values = __import__("receiver_settings").load()
+del sys.modules["receiver_settings"], sys.modules["settings"]  # their memory goes to the packets
 gc.collect()
 gc.threshold(8192)
-receiver.run()
+receiver.run(values)

@@ -1,48 +1,41 @@
-"""The receiver: OSC packets in, two LEDs out."""
+"""The receiver: OSC packets in, two LEDs and two flickering targets out."""
 
 import gc
 import time
 
+import machine
 import osc
-import settings
 from leds import DARK, Leds, next_side
+from micropython import const
+from targets import Targets
 from udp import UdpPort, host_of
 from wifi import Wifi
 
-_WAIT_MS = 50  # the longest that silence or a lost link goes unnoticed
+_WAIT_MS = const(50)  # the longest that silence or a lost link goes unnoticed
 
 
-def run() -> None:
+def run(values: "dict | None") -> None:
     leds = Leds()
-    try:
-        values = _load_settings()
-    except settings.SettingsError as error:
-        print("settings.json:", error)
+    if values is None:
         return
+    if values["flicker_hz"]:
+        machine.freq(160000000)  # halves the time for which a packet can hold up an edge
+    targets = Targets(values["flicker_hz"] or (), time.ticks_ms())
     port = UdpPort(Wifi(values["wifi_name"], values["wifi_password"]), values["port"])
     try:
-        _serve(port, leds, values["allowed_sender"])
+        _serve(port, leds, targets, values["allowed_sender"])
     finally:  # Ctrl-C on the console must not leave an LED lit
+        targets.stop()
         leds.show(DARK, time.ticks_ms())
         port.close()
 
 
-def _load_settings() -> dict:
-    values = settings.load({"port": 9000, "allowed_sender": None})
-    settings.require(settings.is_port(values["port"]), "port", "a number from 1 to 65535")
-    sender = values["allowed_sender"]
-    settings.require(
-        sender is None or settings.is_ip_address(sender), "allowed_sender", "an IP address or null"
-    )
-    return values
-
-
-def _serve(port: UdpPort, leds: Leds, allowed_sender: "str | None") -> None:
+def _serve(port: UdpPort, leds: Leds, targets: Targets, allowed_sender: "str | None") -> None:
     while True:
         try:
-            received = port.receive(_WAIT_MS)
+            received = port.receive(targets.update(time.ticks_ms(), _WAIT_MS))
             if received and (allowed_sender is None or host_of(received[1]) == allowed_sender):
-                _handle(received[0], received[1], port, leds)
+                _handle(received[0], received[1], port, leds, targets)
         except OSError as error:
             print("socket error", error)
             port.close()
@@ -54,23 +47,37 @@ def _serve(port: UdpPort, leds: Leds, allowed_sender: "str | None") -> None:
         leds.expire(time.ticks_ms())
 
 
-def _handle(packet: bytes, sender: object, port: UdpPort, leds: Leds) -> None:
+def _handle(packet: bytes, sender: object, port: UdpPort, leds: Leds, targets: Targets) -> None:
     side = token = None
+    has_light = has_query = False
     try:
         for address, arguments in osc.messages(packet):
+            targets.update(time.ticks_ms())  # a long bundle takes the board many edges to read
             if address == b"/data":
                 probability = _probability(arguments)
                 if probability is not None:
                     side = next_side(side or leds.side, probability)
             elif address == b"/mindlark/ping":
                 token = arguments[0] if arguments and type(arguments[0]) is int else 0
+            elif address == b"/mindlark/light":
+                has_light = has_light or _is_light(arguments)
+            elif address == b"/mindlark/targets":
+                has_query = True
     except ValueError:
         return  # a packet counts whole or not at all
     if side is not None:
         leds.show(side, time.ticks_ms())
+    if has_light:
+        targets.keep_flickering(time.ticks_ms())
+    if has_query:
+        port.send(osc.encode(b"/mindlark/targets/hz", *map(float, targets.frequencies_hz)), sender)
     if token is not None and abs(token) <= 0x3FFFFFFF:
         port.send(osc.encode(b"/mindlark/pong", token, leds.side.encode()), sender)
         print("ping", token)
+
+
+def _is_light(arguments: list) -> bool:
+    return len(arguments) == 1 and type(arguments[0]) is int and 0 <= arguments[0] <= 4
 
 
 def _probability(arguments: list) -> "float | None":

@@ -249,6 +249,10 @@ def test_seeded_malformed_packets_neither_stop_it_nor_leak(endless_hold, receive
         ({"port": "9000"}, "port"),
         ({"allowed_sender": "laptop"}, "allowed_sender"),
         ({"alowed_sender": HOST}, "alowed_sender"),
+        *(
+            ({"flicker_hz": value}, "flicker_hz")
+            for value in (True, 13, [], [13], [13, 17, 21], [5.9, 17], [13, 40.1], [13, "17"])
+        ),
     ],
 )
 def test_bad_settings_are_named(change, named):

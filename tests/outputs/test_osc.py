@@ -1,4 +1,5 @@
 import socket
+import struct
 
 import numpy as np
 import pytest
@@ -61,6 +62,31 @@ def test_a_missing_receiver_stops_nothing_and_is_reached_once_it_starts(listener
         listener.connect(("127.0.0.1", output._socket.getsockname()[1]))
         output.send_decision("b", [0, 1])
         assert OscMessage(listener.recv(200)).params == [1.0]
+
+
+def test_the_light_is_one_integer(listener):
+    with OscOutput(*listener.getsockname()) as output:
+        output.send_light(2)
+    assert listener.recv(200) == b"/mindlark/light\0,i\0\0\0\0\0\2"
+
+
+@pytest.mark.parametrize(
+    ("answer", "expected"),
+    [
+        (b",ff\0" + struct.pack(">ff", 13, 8.57), (13, 8.57)),
+        (b",\0\0\0", ()),
+        (b",ff\0" + bytes(4), None),
+        (b",s\0\0off\0", None),
+    ],
+)
+def test_only_a_well_formed_answer_gives_the_targets(listener, answer, expected):
+    with OscOutput(*listener.getsockname()) as output:
+        assert output.targets_hz(timeout_s=0.01) is None
+        question, sender = listener.recvfrom(200)
+        assert OscMessage(question).address == "/mindlark/targets"
+        for packet in (b"junk", b"/mindlark/targets/hz\0\0\0\0" + answer):
+            listener.sendto(packet, sender)
+        assert output.targets_hz(timeout_s=0.2 if expected is None else 20) == expected
 
 
 def test_a_network_that_is_down_is_counted(listener, monkeypatch):

@@ -55,6 +55,11 @@ def test_a_busy_or_impossible_port_is_a_clear_error():
         VirtualReceiver(70000)
 
 
+def test_it_has_two_targets():
+    with pytest.raises(MindlarkError, match="two targets, not 3"):
+        VirtualReceiver(frequencies="left=13,right=17,up=21")
+
+
 def test_a_program_that_dies_is_reported():
     with VirtualReceiver() as receiver:
         os.kill(receiver.board.pid, 9)

@@ -3,8 +3,9 @@
 import re
 import select
 import socket
+import struct
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -17,6 +18,7 @@ from mindlark.wire.leds import DARK, NO_COMMAND, led_level
 DEFAULT_PORT = 9000
 
 _ABSTAIN_LABEL = "abstain"
+_TARGETS_ANSWER = b"/mindlark/targets/hz\0\0\0\0"
 _ADDRESS = re.compile(r"(?:\[(?P<ipv6>[^\]\s]+)\]|(?P<host>[^\s:/\[\]]+))(?::(?P<port>[^:/]*))?")
 _ADDRESS_REMEDY = "Write it as HOST or HOST:PORT, such as 192.168.1.50:9000."
 _PORT_REMEDY = f"Give a number from 1 to 65535; the receiver's default is {DEFAULT_PORT}."
@@ -91,13 +93,32 @@ class OscOutput(Closing):
         token = self._pings.to_bytes(4, "big")
         answer = b"/mindlark/pong\0\0,is\0" + token
         sent_s = time.perf_counter()
-        self._send(_message("/mindlark/ping", "i", [self._pings]))
-        while (remaining_s := sent_s + timeout_s - time.perf_counter()) > 0:
+        for packet in self._ask(_message("/mindlark/ping", "i", [self._pings]), timeout_s):
+            if packet.startswith(answer):
+                return time.perf_counter() - sent_s
+        return None
+
+    def targets_hz(self, timeout_s: float = 0.3) -> tuple[float, ...] | None:
+        """The frequencies of the receiver's targets, left first; empty if it never flickers.
+
+        None if there is no answer in time, as from a receiver that is too old to have targets.
+        """
+        for packet in self._ask(_message("/mindlark/targets", "i", []), timeout_s):
+            if packet == _TARGETS_ANSWER + b",\0\0\0":
+                return ()
+            if packet[:-8] == _TARGETS_ANSWER + b",ff\0":
+                # The receiver works in millihertz; further digits are its floats' rounding.
+                return tuple(round(hz, 3) for hz in struct.unpack(">ff", packet[-8:]))
+        return None
+
+    def _ask(self, question: bytes, timeout_s: float) -> Iterator[bytes]:
+        """Send `question`, and yield whatever arrives until the time is up."""
+        end_s = time.perf_counter() + timeout_s
+        self._send(question)
+        while (remaining_s := end_s - time.perf_counter()) > 0:
             if select.select([self._socket], [], [], remaining_s)[0]:
                 with suppress(OSError):  # Windows reports a closed port here
-                    if self._socket.recv(64).startswith(answer):
-                        return time.perf_counter() - sent_s
-        return None
+                    yield self._socket.recv(64)
 
     def _send(self, packet: bytes) -> None:
         try:

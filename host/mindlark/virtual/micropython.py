@@ -94,6 +94,13 @@ class VirtualEsp8266:
         self._closed = False
         self._flash = tempfile.TemporaryDirectory(prefix="mindlark-esp8266-")
         Path(self._flash.name, "settings.json").write_text(json.dumps(dict(settings)))
+        if interpreter == "MicroPython":
+            # Each module's path takes heap, which must not depend on where Mindlark is installed.
+            for folder in environment["MICROPYPATH"].split(":"):
+                for module in Path(folder).glob("*.py"):
+                    shutil.copyfile(module, Path(self._flash.name, module.name))
+            command[-1] = str(shutil.copyfile(command[-1], Path(self._flash.name, "run.py")))
+            environment["MICROPYPATH"] = "."
         self._process = subprocess.Popen(
             command,
             cwd=self._flash.name,
@@ -189,6 +196,8 @@ class VirtualEsp8266:
                 line = raw.decode(errors="replace").rstrip()
                 with self._news:
                     self._on_line(line)
+                    if line.startswith("@edge"):  # so many would push every other line out
+                        continue
                     self._lines.append(line)
                     self._unread.append(line)
                     self._news.notify_all()

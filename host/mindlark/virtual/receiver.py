@@ -2,12 +2,13 @@
 
 import socket
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple, Self
 
 from pythonosc.osc_message_builder import OscMessageBuilder
 
 from mindlark.core import MindlarkError, on_failure
+from mindlark.outputs.targets import target_lights
 from mindlark.virtual.micropython import (
     INSTALL_HINT,
     LOOPBACK,
@@ -20,6 +21,7 @@ from mindlark.virtual.micropython import (
 HOST = LOOPBACK
 
 _LEFT_GPIO, _RIGHT_GPIO = 5, 4  # the wiring: D1 and D2
+_TARGET_GPIOS = (14, 12)  # D5 and D6
 _KEPT_CHANGES = 10_000
 _PING_WAIT_S = 0.1
 _PING_ATTEMPTS = 100
@@ -31,10 +33,22 @@ class Leds(NamedTuple):
     right: bool
 
 
+class Targets(NamedTuple):
+    flickering: bool
+
+
+class Edge(NamedTuple):
+    """A target went on or off, at a time on the clock of `time.time()`."""
+
+    time_s: float
+    lit: bool
+
+
 class VirtualReceiver:
     """A context manager. Port 0 picks a free port, which `port` then holds.
 
     The program runs in MicroPython where that is installed, and otherwise under CPython.
+    `frequencies` are its two targets', as in "left=13,right=17"; with none it never flickers.
     """
 
     def __init__(
@@ -43,6 +57,7 @@ class VirtualReceiver:
         *,
         allowed_sender: str | None = None,
         interpreter: Interpreter | None = None,
+        frequencies: Mapping[str, float] | str | None = None,
     ) -> None:
         if not 0 <= port <= 65535:
             raise MindlarkError(
@@ -51,10 +66,16 @@ class VirtualReceiver:
         self.port = port
         self.interpreter: Interpreter = interpreter or available_interpreter()
         self.leds = Leds(left=False, right=False)
+        self.flickering = False
         self._allowed_sender = allowed_sender
+        self._flicker_hz = None if frequencies is None else [*target_lights(frequencies).values()]
         self._board: VirtualEsp8266 | None = None
         self._pins = {_LEFT_GPIO: False, _RIGHT_GPIO: False}
         self._changes: deque[Leds] = deque(maxlen=_KEPT_CHANGES)
+        self._events: deque[Leds | Targets] = deque(maxlen=_KEPT_CHANGES)
+        self._edges: dict[int, deque[Edge]] = {
+            gpio: deque(maxlen=_KEPT_CHANGES) for gpio in _TARGET_GPIOS
+        }
         self._token = _FIRST_TOKEN
         self._answered = False
 
@@ -64,6 +85,7 @@ class VirtualReceiver:
             "wifi_name": "virtual",
             "port": self.port,
             "allowed_sender": self._allowed_sender,
+            "flicker_hz": self._flicker_hz,
         }
         self._board = VirtualEsp8266("receiver", settings, self.interpreter, self._read_line)
         with on_failure(self._board.close):
@@ -96,6 +118,16 @@ class VirtualReceiver:
         while self.board.wait(lambda: self._changes, timeout_s):
             yield self._changes.popleft()
 
+    def events(self, timeout_s: float | None = None) -> Iterator[Leds | Targets]:
+        """As `changes`, and also each start and end of the flicker."""
+        while self.board.wait(lambda: self._events, timeout_s):
+            yield self._events.popleft()
+
+    def target_edges(self) -> tuple[list[Edge], list[Edge]]:
+        """The most recent edges of the left target, and of the right."""
+        left, right = (list(self._edges[gpio].copy()) for gpio in _TARGET_GPIOS)
+        return left, right
+
     def settle(self) -> Leds:
         """The LEDs once the program has handled every packet sent so far.
 
@@ -123,5 +155,13 @@ class VirtualReceiver:
             case ["leds", _]:  # both pins are now set, so left to right is one change
                 self.leds = Leds(self._pins[_LEFT_GPIO], self._pins[_RIGHT_GPIO])
                 self._changes.append(self.leds)
+                self._events.append(self.leds)
+            case ["@edge", gpio, level, time_ns]:
+                edges, lit = self._edges[int(gpio)], level == "1"
+                if lit != (edges[-1].lit if edges else False):
+                    edges.append(Edge(int(time_ns) / 1e9, lit))
+            case ["targets", state]:
+                self.flickering = state == "flickering"
+                self._events.append(Targets(self.flickering))
             case ["ping", token] if token == str(self._token):
                 self._answered = True

@@ -1,5 +1,7 @@
 """The board's `machine` module on a PC: pins report their level on standard output."""
 
+import time
+
 
 class Pin:
     OUT = 1
@@ -10,7 +12,11 @@ class Pin:
         self.value(value)
 
     def value(self, level: int) -> None:
-        if self._mode == Pin.OUT:
+        if self._mode != Pin.OUT:
+            return
+        if self._gpio in (12, 14):  # the receiver's targets, whose timing matters
+            print("@edge", self._gpio, 1 if level else 0, time.time_ns())
+        else:
             print("@pin", self._gpio, 1 if level else 0)
 
 
