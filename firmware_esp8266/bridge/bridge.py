@@ -9,14 +9,20 @@ from micropython import const
 _WAIT_MS = const(10)
 _STATUS = const(2)
 _DECISION = const(5)
+_SSVEP = const(64)
 
 
-def _level(decision: bytes) -> float:
+def _osc(decision: bytes) -> bytes:
     """A switch's command if the model has one, and otherwise its probability."""
-    flags = decision[7]
-    if flags & 3:  # it abstained, or has a switch
-        return 0.0 if flags & 4 else 1.0 if flags & 8 else 0.5
-    return (decision[5] | decision[6] << 8) / 65535
+    flags, level = decision[7], (decision[5] | decision[6] << 8) / 65535
+    if flags & (3 | _SSVEP):  # 3: it abstained, or has a switch
+        level = 0.0 if flags & 4 else 1.0 if flags & 8 else 0.5
+    data = b"/data\0\0\0,f\0\0" + struct.pack(">f", level)
+    if not flags & _SSVEP:
+        return data
+    light = 1 if flags & 4 else 2 if flags & 8 else 3 if flags & 16 else 4 if flags & 32 else 0
+    # A bundle: the time tag that means "at once", then each message after its size.
+    return struct.pack(">8sqi16si20si", b"#bundle", 1, 16, data, 24, b"/mindlark/light\0,i", light)
 
 
 def serve(port: object, uart: object, session: object, frames: object, receiver: object) -> None:
@@ -40,6 +46,6 @@ def serve(port: object, uart: object, session: object, frames: object, receiver:
                 if frame[0] == _STATUS:
                     session.stop_unwatched_stream()
                 elif frame[0] == _DECISION and receiver and len(frame) >= 12:
-                    port.send(b"/data\0\0\0,f\0\0" + struct.pack(">f", _level(frame)), receiver)
+                    port.send(_osc(frame), receiver)
         except MemoryError:
             gc.collect()

@@ -9,11 +9,13 @@ import struct
 from contextlib import closing
 
 import pytest
+from pythonosc.osc_bundle import OscBundle
 from pythonosc.osc_message import OscMessage
 
 from mindlark import MindlarkError
 from mindlark.sources.recorder.wifi.transport import WifiTransport
 from mindlark.virtual.bridge import VirtualBridge
+from mindlark.virtual.receiver import HOST, Leds, Targets, VirtualReceiver
 from mindlark.wire import wifi
 from mindlark.wire.native import Command, FrameType, pack_command, pack_frame
 from tests.hil.lossy_relay import LossyRelay
@@ -80,6 +82,26 @@ def test_intact_decisions_become_osc_with_no_host(bridge, uart, udp):
 def test_a_switch_s_command_takes_the_place_of_the_probability(bridge, uart, udp):
     os.write(uart, b"".join(decision(60000, flags=flags) for flags in (2, 2 | 4, 2 | 8, 2 | 1)))
     assert [OscMessage(udp.recv(99)).params[0] for _ in range(4)] == [0.5, 0, 1, 0.5]
+
+
+@pytest.mark.parametrize("bridge", [None, "CPython"], indirect=True)
+def test_an_ssvep_decision_is_one_bundle_of_the_level_and_the_light(bridge, uart, udp):
+    cases = {0: (0.5, 0), 1: (0.5, 0), 4: (0, 1), 8: (1, 2), 16: (0.5, 3), 32: (0.5, 4)}
+    for flags, (level, light) in cases.items():
+        os.write(uart, decision(60000, flags=64 | 2 | flags))
+        sent = [(message.address, message.params) for message in OscBundle(udp.recv(99))]
+        assert sent == [("/data", [level]), ("/mindlark/light", [light])]
+
+
+def test_only_an_ssvep_decision_starts_the_receiver_s_targets(terminal, uart):
+    with (
+        VirtualReceiver(frequencies="left=13,right=17") as receiver,
+        VirtualBridge(terminal[1], (HOST, receiver.port)),
+    ):
+        os.write(uart, decision(0, flags=2 | 4) + decision(0, flags=64 | 2 | 8))
+        events = (event for event in receiver.events(timeout_s=20) if event != Leds(False, False))
+        expected = [Leds(True, False), Leds(False, True), Targets(flickering=True)]
+        assert [next(events) for _ in expected] == expected
 
 
 def test_a_stream_that_no_host_watches_is_stopped(bridge, uart):
