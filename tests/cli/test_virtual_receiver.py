@@ -1,4 +1,6 @@
 import json
+import os
+import pty
 import signal
 import socket
 import subprocess
@@ -8,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from mindlark.outputs.osc import OscOutput
+from mindlark.tasks.ssvep import FLICKER_WARNING
 
 COMMAND = [Path(sys.executable).with_name("mindlark"), "virtual", "receiver", "--json", "--port"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -25,6 +28,42 @@ def test_prints_the_port_then_each_change_and_stops_cleanly(stop):
             process.send_signal(stop)
         assert lines == [{"left": False, "right": True}, {"left": True, "right": False}]
         assert (process.wait(), process.stderr.read()) == (0, "")
+
+
+def test_it_flickers_only_after_the_warning_and_says_when():
+    with subprocess.Popen([*COMMAND, "0", "--accept-flicker-risk"], **PIPES) as process:
+        try:
+            with OscOutput("127.0.0.1", json.loads(process.stdout.readline())["port"]) as output:
+                assert output.targets_hz(timeout_s=20) == (13, 17)
+                output.send_light(0)
+            lines = [json.loads(process.stdout.readline()) for _ in range(2)]
+        finally:
+            process.terminate()
+        assert lines == [{"flickering": True}, {"flickering": False}]
+        assert FLICKER_WARNING in process.stderr.read()
+
+
+@pytest.mark.parametrize(
+    ("typed", "outcome"),
+    [(b"yes\n", b"left at 9 Hz"), (b"\n", b"did not agree"), (b"\x04", b"did not agree")],
+)
+def test_a_terminal_is_warned_and_then_asked(typed, outcome):
+    terminal, its_end = pty.openpty()
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), its_end)
+    command = [*COMMAND[:3], "--port", "0", "--frequencies", "left=9,right=13"]
+    with subprocess.Popen(command, **streams) as process:
+        os.close(its_end)
+        try:
+            shown = b""
+            while b"Type yes" not in shown:
+                shown += os.read(terminal, 1024)
+            assert FLICKER_WARNING.encode() in shown
+            os.write(terminal, typed)
+            while outcome not in shown:
+                shown += os.read(terminal, 1024)
+        finally:
+            process.terminate()
+    os.close(terminal)
 
 
 def test_a_busy_port_is_one_message():

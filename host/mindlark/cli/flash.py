@@ -12,6 +12,7 @@ import typer
 from mindlark.cli.common import JsonFlag, print_json, say, warn
 from mindlark.cli.score_text import board_score_line
 from mindlark.cli.source_flags import ChannelsFlag
+from mindlark.cli.target_flags import AcceptFlickerFlag, TargetsFlag, agreed_lights, targets_line
 from mindlark.core import MindlarkError
 
 if TYPE_CHECKING:
@@ -53,7 +54,11 @@ def recorder(
         Tool, typer.Option(help="auto takes the system's avr-gcc and avrdude, else PlatformIO.")
     ] = Tool.AUTO,
     model: Annotated[
-        Path | None, typer.Option(help="Build this model in, in place of any stored one.")
+        Path | None,
+        typer.Option(
+            help="Build this model file in, in place of any stored one. "
+            "`ssvep` is stored with `mindlark deploy` instead."
+        ),
     ] = None,
     channels: ChannelsFlag = None,
     json: JsonFlag = False,
@@ -92,13 +97,17 @@ def receiver(
     baud: BaudFlag = 460800,
     wait: WaitFlag = 30.0,
     json: JsonFlag = False,
+    frequencies: TargetsFlag = None,
+    accept_flicker_risk: AcceptFlickerFlag = False,
 ) -> None:
     """Erase a NodeMCU, then install MicroPython, the LED program and its settings."""
     from mindlark.embedded.flashing.esp8266 import flash_esp8266
     from mindlark.embedded.flashing.image import micropython_image
     from mindlark.embedded.flashing.settings import receiver_settings
+    from mindlark.tasks.ssvep import FREQUENCIES_HZ, frequencies_text
 
-    settings = receiver_settings(osc_port, allowed_sender)
+    lights = agreed_lights(frequencies, accept_flicker_risk)
+    settings = receiver_settings(osc_port, allowed_sender, lights.values())
     _require_port(port)
     settings |= _wifi(wifi_name, wifi_password_file).settings()
     if keep_micropython and (image or sha256):
@@ -110,11 +119,15 @@ def receiver(
     if done.address is None:
         warn(_NOT_JOINED + "; --keep-micropython changes them quickly.")
     if json:
-        print_json({"port": port, **asdict(done)})
+        print_json({"port": port, **asdict(done), "flicker_hz": settings["flicker_hz"]})
         return
     say("The receiver is installed and verified.")
+    say(targets_line(lights))
     if done.address:
-        say(f"Next: mindlark run MODEL --osc {done.address}:{osc_port}")
+        decoder = "ssvep" if lights else "MODEL"
+        if lights and lights != FREQUENCIES_HZ:
+            decoder += f" --frequencies {frequencies_text(lights)}"
+        say(f"Next: mindlark run {decoder} --osc {done.address}:{osc_port}")
 
 
 @flash.command()

@@ -13,6 +13,9 @@ import pytest
 from mindlark import MindlarkError
 from mindlark.embedded.flashing.image import micropython_image
 from mindlark.embedded.flashing.settings import Wifi
+from mindlark.outputs.osc import OscOutput
+from mindlark.tasks.ssvep import FLICKER_WARNING
+from mindlark.virtual.micropython import free_port
 from mindlark.virtual.receiver import VirtualReceiver
 from tests.embedded.flashing.esp8266_board import Esp8266Board
 from tests.skips import needs_micropython
@@ -52,8 +55,31 @@ def test_the_program_is_installed_and_runs_and_the_password_shows_nowhere(
     assert result.json["address"] == "127.0.0.1"
     assert board.flash == IMAGE
     assert json.loads((board.folder / "settings.json").read_bytes())["wifi_password"] == PASSWORD
+    assert json.loads((board.folder / "settings.json").read_bytes())["flicker_hz"] is None
     assert len(started) == 2
     assert "s3cret" not in f"{started}{result}{Wifi('Home', PASSWORD)}"
+
+
+def test_agreed_frequencies_reach_the_running_program(cli, tmp_path):
+    (tmp_path / "board").mkdir()
+    (tmp_path / "password").write_text("")
+    osc_port = free_port(0)
+    with Esp8266Board(tmp_path / "board") as board, OscOutput("127.0.0.1", osc_port) as output:
+        result = cli(
+            *("flash", "receiver", "--port", board.port, "--keep-micropython"),
+            *("--wifi-name", "Home", "--wifi-password-file", tmp_path / "password"),
+            *(
+                "--osc-port",
+                osc_port,
+                "--frequencies",
+                "right=17,left=8.5",
+                "--accept-flicker-risk",
+            ),
+        )
+        assert output.targets_hz(timeout_s=20) == (8.5, 17)
+    assert result.stderr.index(FLICKER_WARNING) < result.stderr.index("Copying")
+    assert "collide" in result.stderr
+    assert "Next: mindlark run ssvep --frequencies left=8.5,right=17 --osc" in result.stdout
 
 
 def test_flash_that_does_not_verify_is_an_error(flash, tmp_path):
@@ -72,6 +98,9 @@ def test_flash_that_does_not_verify_is_an_error(flash, tmp_path):
         (["--wifi-password-file", __file__], "one line"),
         (["--allowed-sender", "pc"], "IPv4"),
         (["--keep-micropython"], "no image"),
+        (["--frequencies", "left=13,right=17"], "--accept-flicker-risk"),
+        (["--accept-flicker-risk", "--frequencies", "a=13,b=17,c=21"], "two targets"),
+        (["--accept-flicker-risk", "--frequencies", "left=13,right=50"], "6 to 40"),
     ],
 )
 def test_a_mistake_leaves_the_board_untouched(flash, tmp_path, flags, words):

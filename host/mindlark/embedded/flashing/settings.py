@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -42,10 +43,13 @@ def read_password(path: Path) -> str:
         ) from None
 
 
-def receiver_settings(osc_port: int, allowed_sender: str | None) -> dict[str, object]:
+def receiver_settings(
+    osc_port: int, allowed_sender: str | None, flicker_hz: Iterable[float] = ()
+) -> dict[str, object]:
+    """Give `flicker_hz` only once the user has agreed to flicker."""
     _check_port(osc_port)
     _check_address(allowed_sender, "--allowed-sender the PC's")
-    return {"port": osc_port, "allowed_sender": allowed_sender}
+    return {"port": osc_port, "allowed_sender": allowed_sender, "flicker_hz": [*flicker_hz] or None}
 
 
 def bridge_settings(udp_port: int, receiver: str | None, osc_port: int) -> dict[str, object]:
