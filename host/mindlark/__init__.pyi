@@ -34,10 +34,11 @@ from .core.recording import StreamInfo as StreamInfo
 from .decoding.decision import Decision as Decision
 from .decoding.decoder import open_decoder as open_decoder
 from .decoding.imagery.priors import load_prior as load_prior
-from .decoding.imagery.recorder_form import board_model as board_model
 from .decoding.model import Model as Model
 from .decoding.model_file import load_model as load_model
 from .decoding.model_file import save_model as save_model
+from .decoding.recorder_forms import board_model as board_model
+from .decoding.ssvep.model import ssvep_model as ssvep_model
 from .decoding.switch import with_sensitivity as with_sensitivity
 from .decoding.switch import without_switch as without_switch
 from .dsp.quality import judge_channels as judge_channels
@@ -72,6 +73,7 @@ from .training.score import Score as Score
 from .virtual.person.recordings import simulate_directions as simulate_directions
 from .virtual.person.recordings import simulate_imagery as simulate_imagery
 from .virtual.person.recordings import simulate_p300 as simulate_p300
+from .virtual.person.recordings import simulate_ssvep as simulate_ssvep
 from .virtual.receiver import VirtualReceiver as VirtualReceiver
 
 __version__: str

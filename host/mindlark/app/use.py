@@ -9,9 +9,9 @@ from mindlark.app.web.api import Body, get, post
 from mindlark.app.web.jobs import Progress
 from mindlark.core import MindlarkError, on_failure
 from mindlark.decoding.imagery.priors import leave_out, prior_for_source
-from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
 from mindlark.decoding.model_file import load_model
+from mindlark.decoding.recorder_forms import board_model
 from mindlark.decoding.switch import FALSE_BUDGETS_PER_MINUTE, with_sensitivity
 from mindlark.embedded.deploy import as_deployed, deploy
 from mindlark.outputs.osc import OscOutput, parse_address

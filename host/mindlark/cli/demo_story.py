@@ -14,8 +14,8 @@ from mindlark.cli.demo_watch import watch_leds
 from mindlark.cli.score_text import board_score_line, print_score
 from mindlark.core import Recording
 from mindlark.decoding.decision import Decision
-from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
+from mindlark.decoding.recorder_forms import board_model
 from mindlark.embedded.deploy import deploy
 from mindlark.live.led_trials import through_receiver
 from mindlark.live.loop import decode

@@ -61,8 +61,8 @@ def load_wired(
 ) -> tuple["Model", tuple[str, ...]]:
     """The recorder's form of a model file or of `prior`, and the electrodes on its inputs."""
     from mindlark.decoding.imagery.priors import load_prior, montage_holding
-    from mindlark.decoding.imagery.recorder_form import board_model
     from mindlark.decoding.model_file import load_model
+    from mindlark.decoding.recorder_forms import board_model
     from mindlark.embedded.deploy import board_wiring
     from mindlark.sources.wiring import wiring_note
 

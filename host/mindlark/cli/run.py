@@ -57,8 +57,8 @@ def run(
     from mindlark.cli.live_line import decision_text, live_line
     from mindlark.decoding.decoder import open_decoder
     from mindlark.decoding.imagery.priors import leave_out, prior_for_source
-    from mindlark.decoding.imagery.recorder_form import board_model
     from mindlark.decoding.model_file import load_model
+    from mindlark.decoding.recorder_forms import board_model
     from mindlark.live.loop import run_decoder
     from mindlark.outputs.osc import OscOutput, parse_address
     from mindlark.sources.opening import open_source

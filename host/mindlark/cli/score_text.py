@@ -116,7 +116,7 @@ def board_score_line(score: dict[str, Any] | None) -> str:
 
 def describe_board(model: "Model") -> tuple[dict[str, Any] | None, str]:
     """The held-out score of the model's form for the recorder, and a sentence on it."""
-    from mindlark.decoding.imagery.recorder_form import board_model
+    from mindlark.decoding.recorder_forms import board_model
 
     try:
         score = board_model(model).score

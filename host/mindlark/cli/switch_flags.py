@@ -1,4 +1,4 @@
-"""The flags that set a model's switch."""
+"""The flags that set a model's switch and lights."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,6 +20,13 @@ SwitchFlag = Annotated[
     typer.Option(
         "--switch/--no-switch",
         help="With none, the LEDs follow the probabilities and light at rest.",
+    ),
+]
+FrequenciesFlag = Annotated[
+    str | None,
+    typer.Option(
+        "--frequencies",
+        help="For ssvep: each class's light in Hz, two to four. Usually left=13,right=17.",
     ),
 ]
 

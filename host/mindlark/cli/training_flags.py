@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag
-from mindlark.cli.switch_flags import SensitivityFlag, SwitchFlag
+from mindlark.cli.switch_flags import FrequenciesFlag, SensitivityFlag, SwitchFlag
 from mindlark.core import MindlarkError
 
 FilesArgument = Annotated[list[Path], typer.Argument(help="Recordings with class markers.")]
@@ -17,7 +17,7 @@ ModelOutputFlag = Annotated[Path, typer.Option("--output", "-o", help="The model
 TaskFlag = Annotated[
     str | None,
     typer.Option(
-        "--task", help="imagery (the default for EEG, unless the file says), p300 or states."
+        "--task", help="imagery (the default for EEG, unless the file says), ssvep, p300 or states."
     ),
 ]
 EventsFlag = Annotated[
@@ -29,13 +29,15 @@ RestFlag = Annotated[
     typer.Option(
         "--rest",
         metavar="MARKER",
-        help="For imagery: the marker of doing nothing, as T0. Mindlark's recordings need none.",
+        help="For imagery and ssvep: the marker of doing nothing, as T0. Mindlark's recordings "
+        "need none.",
     ),
 ]
 ChannelsFlag = Annotated[
     str | None,
     typer.Option(
-        "--channels", help="Names (C3,Cz,C4) or a montage: recommended, central, ultracortex."
+        "--channels",
+        help="Names (C3,Cz,C4) or a montage: recommended, central, ultracortex, occipital.",
     ),
 ]
 PipelineFlag = Annotated[
@@ -44,7 +46,8 @@ PipelineFlag = Annotated[
         "--pipeline",
         help="For imagery: riemann (the default) or csp. For p300: robust (the default), "
         "stacked_logistic, xdawn_knn, xdawn_logistic, xdawn_lda, xdawn_tangent, erp_mdm, "
-        "erp_logistic, csp_lda or psd_logistic. For imagery or states: cnn or eegnet.",
+        "erp_logistic, csp_lda or psd_logistic. For imagery or states: cnn or eegnet. "
+        "For ssvep: auto (the default), untuned or tuned.",
     ),
 ]
 ClassifierFlag = Annotated[
@@ -124,6 +127,7 @@ def _shared_flags(
     rate_hz: FileRateFlag = None,
     channel_names: ChannelNamesFlag = None,
     board: BrainFlowBoardFlag = None,
+    frequencies: FrequenciesFlag = None,
 ) -> None:
     """Only the signature is used: a flag for each field of `TrainingOptions`."""
 

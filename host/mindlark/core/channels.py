@@ -9,7 +9,9 @@ MONTAGES: dict[str, tuple[str, ...]] = {
     "recommended": ("FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz"),
     "central": ("Cz", "C1", "C2", "C3", "C4", "CP1", "CP2", "Fpz"),
     "ultracortex": ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"),
+    "occipital": ("Oz", "O1", "O2", "PO3", "POz", "PO7", "PO8", "PO4"),
 }
+IMAGERY_MONTAGES = {name: MONTAGES[name] for name in ("recommended", "central", "ultracortex")}
 
 _OLD_SPELLINGS = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _PREFIX = re.compile(r"^EEG[ .]+", re.IGNORECASE)
@@ -27,6 +29,11 @@ def standard_name(name: str) -> str:
 
 def is_scalp_electrode(name: str) -> bool:
     return _TEN_TEN.fullmatch(standard_name(name).upper()) is not None
+
+
+def is_auxiliary(name: str) -> bool:
+    """A Muse's spare input. It counts as an electrode only when the user names it."""
+    return "aux" in name.casefold()
 
 
 def channel_key(name: str) -> str:

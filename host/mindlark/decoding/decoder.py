@@ -11,6 +11,7 @@ from mindlark.decoding.imagery.decoder import WindowDecoder
 from mindlark.decoding.model import Model
 from mindlark.decoding.networks.decoder import NetworkDecoder
 from mindlark.decoding.p300.decoder import FlashDecoder
+from mindlark.decoding.ssvep.decoder import LightDecoder
 from mindlark.decoding.states.decoder import StatesDecoder
 from mindlark.decoding.switch import Commander
 
@@ -25,6 +26,7 @@ _DECODERS: dict[str, Callable[[Model, Sequence[StreamInfo], str], Decoder]] = {
     "flash": FlashDecoder,
     "log_variance": WindowDecoder,
     "network": NetworkDecoder,
+    "ssvep": LightDecoder,
     "states": StatesDecoder,
     "tangent": WindowDecoder,
 }

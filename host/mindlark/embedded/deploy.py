@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from mindlark.core import MindlarkError
-from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
+from mindlark.decoding.recorder_forms import board_model
 from mindlark.decoding.switch import SENSITIVITIES, has_switch, sensitivity_of, without_switch
 from mindlark.embedded.decoder_params import SWITCH_VERSION, pack_with_switch
 from mindlark.sources.recorder import store

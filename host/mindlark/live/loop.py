@@ -60,6 +60,8 @@ def run_decoder(
 
 def send_decision(decision: Decision, osc: OscOutput | None, lsl: LslOutput | None = None) -> None:
     if osc is not None:
+        if decision.watches_lights:  # first: an ESP8266 may drop the last datagram of a burst
+            osc.send_light([None, *decision.probabilities].index(decision.command))
         # Without a switch, the receiver makes the same command of the probabilities itself.
         level = command_level(list(decision.intent), decision.command) if decision.intent else None
         osc.send_decision(decision.label, decision.probabilities, level)

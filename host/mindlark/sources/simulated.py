@@ -1,19 +1,21 @@
 """The simulated person as a live source."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from mindlark.core import Chunk, Marker
 from mindlark.core.channels import MONTAGES
 from mindlark.decoding.model import Model
+from mindlark.decoding.ssvep.model import KIND, model_lights
 from mindlark.sources.base import Source
 from mindlark.sources.pacing import Pacer
 from mindlark.tasks.descriptions import describe_task, load
 from mindlark.tasks.imagery import imagery_cues
 from mindlark.tasks.p300.cards import DECK, play_flashes
+from mindlark.tasks.ssvep import FREQUENCIES_HZ, looking_cues
 from mindlark.tasks.states import Timing, directions_cues
 from mindlark.virtual.person.body import BodySensor, body_sensors, scalp_channels
-from mindlark.virtual.person.recordings import CueFollower, FlashWatcher
+from mindlark.virtual.person.recordings import CueFollower, FlashWatcher, LightFollower
 from mindlark.virtual.person.subject import SimulatedPerson
 
 _CHUNK_S = 0.02  # of wall-clock time
@@ -43,6 +45,7 @@ class SimulatedSource(Source):
         self._chunk_samples = max(1, round(chunk_s * rate_hz))
         self._follower: CueFollower | FlashWatcher = CueFollower(self.person, ())
         self._seeds = (seed, session)
+        self.lights: Mapping[str, float] = FREQUENCIES_HZ
         self._body: list[tuple[BodySensor, CueFollower]] = []
         if self_cued:
             self.play_imagery()
@@ -50,6 +53,10 @@ class SimulatedSource(Source):
     def play_imagery(self) -> None:
         """Before the first read: follow and emit left and right cues without end."""
         self._follower = CueFollower(self.person, imagery_cues(self.person.cue_seed))
+
+    def play_lights(self) -> None:
+        """Before the first read: follow and emit cues to look at `lights`, without end."""
+        self._follower = LightFollower(self.person, looking_cues(self.lights, self.person.cue_seed))
 
     def wear_body_sensors(self) -> None:
         """Before the first read: add streams of facial EMG and head motion."""
@@ -103,5 +110,7 @@ def open_simulated(
     if channels is None and model is not None:
         channels = scalp_channels(model.channels) if task.any_sensor else model.channels
     source = SimulatedSource(channels, rate_hz, speed=speed, self_cued=False)
+    if model is not None and model.kind == KIND:
+        source.lights = model_lights(model)
     load(task.simulation)(source)
     return source

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Any
 
-from mindlark.tasks import imagery, states
+from mindlark.tasks import imagery, ssvep, states
 from mindlark.tasks.p300 import cards
 
 
@@ -25,6 +25,7 @@ class Task:
     on_recorder: bool = False
     learns_rest: bool = False  # and so has a switch, with --rest and --sensitivity
     network_low_hz: float = 2.0
+    has_lights: bool = False  # each class is a light that flickers, and --frequencies says how fast
 
 
 IMAGERY = Task(
@@ -54,7 +55,16 @@ STATES = Task(
     scored_on="windows",
     any_sensor=True,
 )
-TASKS = {task.name: task for task in (IMAGERY, P300, STATES)}
+SSVEP = Task(
+    "ssvep",
+    ssvep.EVENTS,
+    training="training.ssvep.task:SsvepTask",
+    simulation="sources.simulated:SimulatedSource.play_lights",
+    on_recorder=True,
+    learns_rest=True,
+    has_lights=True,
+)
+TASKS = {task.name: task for task in (IMAGERY, P300, SSVEP, STATES)}
 
 
 def describe_task(name: str | None) -> Task:

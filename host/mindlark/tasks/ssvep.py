@@ -10,7 +10,7 @@ from mindlark.core import Marker, MindlarkError
 from mindlark.tasks.imagery import REST
 
 FREQUENCIES_HZ = {"left": 13.0, "right": 17.0}
-EVENTS = {name: name for name in FREQUENCIES_HZ}
+EVENTS = {"13": "left", "17": "right"}
 LIGHT_LIMITS = (2, 4)
 LIMITS_HZ = (6.0, 40.0)
 HARMONICS = 3
@@ -27,6 +27,7 @@ FLICKER_WARNING = (
     "lit. If you feel unwell, dizzy or twitchy, cover one eye, turn away and stop."
 )
 
+_CUES_PER_REST = 3
 _MAINS_HZ = (50.0, 60.0)
 _RESOLUTION_HZ = 0.4  # closer than this, a 3 s window cannot tell two lines apart
 _CLOSEST_HZ = 0.05  # a receiver's own tolerance
@@ -55,7 +56,7 @@ def parse_frequencies(frequencies: Mapping[str, float] | str | None) -> dict[str
                 f"The lights {first} and {second} both flicker at {lights[first]:g} Hz.",
                 f"Give each its own frequency, {_EXAMPLE}.",
             )
-    sides = [name for side in EVENTS for name in lights if name.casefold() == side]
+    sides = [name for side in FREQUENCIES_HZ for name in lights if name.casefold() == side]
     return {name: lights[name] for name in (*(sides if len(sides) == 2 else ()), *lights)}
 
 
@@ -92,7 +93,7 @@ def collision_notes(lights: Mapping[str, float]) -> list[str]:
         better.append(next(clear))
     suggested = frequencies_text(dict(zip(lights, better, strict=True)))
     return [
-        f"These frequencies collide: {'; '.join(found)}. The lights will be harder to tell apart. "
+        f"These frequencies collide: {'; '.join(found)}. The lights may be harder to tell apart. "
         f"Better: --frequencies {suggested}"
     ]
 
@@ -113,21 +114,26 @@ def _line(hz: float, harmonic: int) -> str:
     return f"{hz:g} Hz" if harmonic == 1 else f"{harmonic} x {hz:g} Hz"
 
 
-def looking_cues(classes: Sequence[str], seed: int) -> Iterator[Marker]:
-    """Cues without end. Each light comes once in a round, and a rest follows every third."""
+def light_events(lights: Mapping[str, float]) -> dict[str, str]:
+    """Marker text to class. A cue's marker is its frequency, so a recording says what flickered."""
+    return {f"{hz:g}": name for name, hz in lights.items()}
+
+
+def looking_cues(lights: Mapping[str, float], seed: int) -> Iterator[Marker]:
+    """Cues without end. Each light comes once in a round, and a rest follows every third cue."""
     rng = np.random.default_rng(seed)
     time_s, given = LEAD_IN_S, 0
     while True:
-        for name in rng.permutation(list(classes)):
-            yield Marker(time_s, str(name), CUE_S)
+        for label in rng.permutation(list(light_events(lights))):
+            yield Marker(time_s, str(label), CUE_S)
             time_s, given = time_s + CUE_S + GAP_S, given + 1
-            if given % 3 == 0:
+            if given % _CUES_PER_REST == 0:
                 yield Marker(time_s, REST, REST_S)
                 time_s += REST_S + GAP_S
 
 
-def looking_schedule(classes: Sequence[str], trials: int, seed: int) -> list[Marker]:
+def looking_schedule(lights: Mapping[str, float], trials: int, seed: int) -> list[Marker]:
     """`trials` looks and their rests. `CHECK_TRIALS` of them take a minute."""
     if trials < 1:
         raise MindlarkError(f"Cannot cue {trials} trials.", "Ask for at least one trial.")
-    return list(islice(looking_cues(classes, seed), trials + trials // 3))
+    return list(islice(looking_cues(lights, seed), trials + trials // _CUES_PER_REST))

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from mindlark.core import Recording
+from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.model import Model
-from mindlark.tasks.descriptions import IMAGERY, STATES, TASKS, load
+from mindlark.tasks.descriptions import IMAGERY, SSVEP, STATES, TASKS, load
 from mindlark.training.base import TrainingTask
 from mindlark.training.networks.trainer import network_task
 from mindlark.training.options import (
@@ -49,7 +49,14 @@ def train(files: Files, **options: Any) -> Model:
 
 def choose_task(first: Recording, options: TrainingOptions) -> str:
     usual = IMAGERY if any(info.kind == "eeg" for info in first.infos) else STATES
-    return choose(options.task or first.task or usual.name, list(TASKS), "task")
+    usual = usual if options.frequencies is None else SSVEP
+    name = choose(options.task or first.task or usual.name, list(TASKS), "task")
+    if options.frequencies is not None and not TASKS[name].has_lights:
+        raise MindlarkError(
+            f"--frequencies does not apply to the {name} task.",
+            "Leave it out, or add --task ssvep.",
+        )
+    return name
 
 
 def _open_task(recordings: Sequence[Recording], options: TrainingOptions) -> TrainingTask:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.channels import (
-    MONTAGES,
+    IMAGERY_MONTAGES,
     channel_key,
     find_channels,
     has_channels,
@@ -31,7 +31,8 @@ def choose_channels(
     notes = []
     if asked is None:
         channels = _shared_channels(recordings)
-        known = [names for names in MONTAGES.values() if montages and has_channels(channels, names)]
+        usual = IMAGERY_MONTAGES.values() if montages else ()
+        known = [names for names in usual if has_channels(channels, names)]
         if known and len(channels) > len(known[0]):
             notes.append(
                 f"Of {len(channels)} channels, {', '.join(known[0])} are used. "

@@ -21,6 +21,8 @@ class TrainingOptions:
     For imagery, `rest` names the markers of doing nothing, from which the switch is learnt.
     `sensitivity` is the switch's, from 1 to 5, and `switch=False` leaves it out.
 
+    For ssvep, `frequencies` gives each class's light in Hz, as a mapping or as "left=13,right=17".
+
     For states, `sensors` and `emg` are lists of names or text with commas, and `epoch` is a start
     and an end in seconds after each marker.
 
@@ -51,6 +53,7 @@ class TrainingOptions:
     rest: Sequence[str] | str | None = None
     switch: bool = True
     sensitivity: int | None = None
+    frequencies: Mapping[str, float] | str | None = None
 
     @property
     def reading(self) -> ReadOptions:
@@ -85,7 +88,7 @@ def refuse_switch_options(options: TrainingOptions, what: str) -> None:
         if getattr(options, name) is not None:
             raise MindlarkError(
                 f"--{name} does not apply to {what}, which has no switch.",
-                "Leave it out. The riemann and csp pipelines for imagery have one.",
+                "Leave it out. The ssvep task has one, as have imagery's riemann and csp.",
             )
 
 

@@ -90,13 +90,13 @@ def label_runs(
     if not mapping:
         raise MindlarkError(
             f"{recordings[0].name} does not say which markers are the classes.",
-            f"Add --events MARKER=class,MARKER=class. {_markers_present(recordings)}",
+            f"Add --events MARKER=class,MARKER=class. {markers_present(recordings)}",
         )
     classes = tuple(dict.fromkeys(mapping.values()))
     if len(classes) < 2:
         raise MindlarkError(
             f"There is only one class, '{classes[0]}'; a decoder tells two or more apart.",
-            f"Name at least two in --events. {_markers_present(recordings)}",
+            f"Name at least two in --events. {markers_present(recordings)}",
         )
     present = {marker_key(marker.label) for item in recordings for marker in item.markers}
     missing = [marker for marker in mapping if marker_key(marker) not in present]
@@ -106,7 +106,7 @@ def label_runs(
         if len(found_classes) == 1:
             only = f", which leaves only one class, {min(found_classes)}"
         raise MindlarkError(
-            f"There is no marker {', '.join(missing)}{only}.", _markers_present(recordings)
+            f"There is no marker {', '.join(missing)}{only}.", markers_present(recordings)
         )
     for marker in rest:
         if marker_key(marker) in map(marker_key, mapping):
@@ -116,7 +116,7 @@ def label_runs(
             )
         if marker_key(marker) not in present:
             raise MindlarkError(
-                f"There is no marker {marker} for --rest.", _markers_present(recordings)
+                f"There is no marker {marker} for --rest.", markers_present(recordings)
             )
     classes = tuple(name for name in classes if name in found_classes)
     labels = {marker_key(m): classes.index(name) for m, name in mapping.items() if name in classes}
@@ -133,14 +133,14 @@ def _label_run(recording: Recording, labels: Mapping[str | float, int], rest: Se
     if not trials and not (rest and rests):
         raise MindlarkError(
             f"{recording.name} has none of the class markers.",
-            f"Leave it out. {_markers_present([recording])}",
+            f"Leave it out. {markers_present([recording])}",
         )
     # A marker sent twice is still one trial.
     unique = {(trial.time_s, trial.label): trial for trial in trials}
     return Run(recording, tuple(unique[key] for key in sorted(unique)), rests)
 
 
-def _markers_present(recordings: Sequence[Recording]) -> str:
+def markers_present(recordings: Sequence[Recording]) -> str:
     counts = Counter(marker.label for recording in recordings for marker in recording.markers)
     if not counts:
         return "There are no markers at all; record with cues."

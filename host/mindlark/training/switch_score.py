@@ -70,9 +70,12 @@ def switch_figures(replays: Sequence[Replay]) -> Figures:
 
 
 def with_switch_figures(
-    score: Score, levels: Sequence[Sequence[Replay]], sensitivity: int
+    score: Score,
+    levels: Sequence[Sequence[Replay]],
+    sensitivity: int,
+    more_rest: str = "A calibration in `mindlark app` records enough.",
 ) -> Score:
-    """`levels` holds the same runs' replays at each sensitivity, from 1 up."""
+    """`levels` holds the same runs' replays at each sensitivity. `more_rest` is advice."""
     figures = [switch_figures(replays) for replays in levels]
     chosen, rest_s = figures[sensitivity - 1], rest_seconds(levels[0])
     usable, sentence = _judge(chosen)
@@ -80,7 +83,7 @@ def with_switch_figures(
     if rest_s < _ENOUGH_REST_S:
         notes += (
             f"Only {rest_s:.0f} s of rest could be scored, too little to say how dark the LEDs "
-            "stay. A calibration in `mindlark app` records enough.",
+            f"stay. {more_rest}",
         )
     details = {
         "switch_levels": figures,

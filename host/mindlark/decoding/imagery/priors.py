@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from mindlark.core import MindlarkError, Recording, StreamInfo
-from mindlark.core.channels import MONTAGES, channel_key, find_channels, has_channels
+from mindlark.core.channels import IMAGERY_MONTAGES, channel_key, find_channels, has_channels
 from mindlark.core.fingerprints import fingerprints
 from mindlark.decoding.feature_classifiers import index_array
 from mindlark.decoding.front_end import band_count, recording_windows
@@ -38,7 +38,7 @@ class SeveralKnownPeopleError(MindlarkError):
 
 def load_prior(prior: str | Path = "recommended", unseen: Iterable[Recording] = ()) -> Model:
     """A montage's shipped prior, or a prior's file, without the person behind `unseen`."""
-    path = _SHIPPED / f"{prior}.mlk" if prior in MONTAGES else Path(prior)
+    path = _SHIPPED / f"{prior}.mlk" if prior in IMAGERY_MONTAGES else Path(prior)
     return leave_out(load_model(path), unseen)
 
 
@@ -68,15 +68,16 @@ def leave_out(model: Model, recordings: Iterable[Recording]) -> Model:
 
 def montage_holding(channels: Sequence[str]) -> str | None:
     """The first montage with a prior that includes all of `channels`."""
-    return next((name for name, held in MONTAGES.items() if has_channels(held, channels)), None)
+    holding = (name for name, held in IMAGERY_MONTAGES.items() if has_channels(held, channels))
+    return next(holding, None)
 
 
 def prior_for_source(info: StreamInfo, where: str) -> Model:
     """The shipped prior of the first montage that the stream carries."""
-    for name, channels in MONTAGES.items():
+    for name, channels in IMAGERY_MONTAGES.items():
         if has_channels(info.channels, channels):
             return load_prior(name)
-    known = "; ".join(f"{name}: {', '.join(channels)}" for name, channels in MONTAGES.items())
+    known = "; ".join(f"{name}: {', '.join(held)}" for name, held in IMAGERY_MONTAGES.items())
     raise MindlarkError(
         f"No prior fits the channels of {where} ({', '.join(info.channels)}).",
         "Name the electrodes if they have no names (--channel-names for a file, --channels for a "

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mindlark.core import MindlarkError, StreamInfo, StreamKind
-from mindlark.core.channels import find_channels, has_channels, is_scalp_electrode, standard_name
+from mindlark.core.channels import (
+    find_channels,
+    has_channels,
+    is_auxiliary,
+    is_scalp_electrode,
+    standard_name,
+)
 from mindlark.formats.signal_kinds import KIND_ORDER, MICROVOLTS, kind_named, microvolts_per_unit
 from mindlark.sources.wiring import input_names
 
@@ -47,6 +53,9 @@ def headset_layout(
     """`channels` picks among labelled electrodes or names unlabelled ones; `wiring` only names."""
     columns = _numbered(columns)
     kinds = [_kind(column) for column in columns]
+    for at, column in enumerate(columns):
+        if is_auxiliary(column.label) and has_channels(channels or (), [column.label]):
+            kinds[at] = "eeg"
     is_labelled = any(is_scalp_electrode(column.label) for column in columns)
     inputs = [at for at, kind in enumerate(kinds) if kind == "eeg"]
     labels = [columns[at].label for at in inputs]

@@ -1,14 +1,15 @@
 """The simulated person following cues or watching cards, piece by piece or as a whole recording."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mindlark.core import Floats, Marker, MindlarkError, Recording, Stream
 from mindlark.core.channels import MONTAGES
-from mindlark.tasks import states
-from mindlark.tasks.descriptions import IMAGERY, P300, STATES, Task
-from mindlark.tasks.imagery import REST_S, imagery_schedule, switching_schedule
+from mindlark.tasks import ssvep, states
+from mindlark.tasks.descriptions import IMAGERY, P300, SSVEP, STATES, Task
+from mindlark.tasks.imagery import REST, REST_S, imagery_schedule, switching_schedule
 from mindlark.tasks.p300 import cards
 from mindlark.virtual.person.body import BodySensor, body_sensors
 from mindlark.virtual.person.subject import SimulatedPerson
@@ -34,12 +35,24 @@ class CueFollower:
         while self._next is not None and self._next[0] < stop:
             index, cue = self._next
             parts.append(person.read(max(0, index - person.samples_read)))
-            person.imagine(cue.label if cue else None)
+            self._follow(cue.label if cue else None)
             if cue:
                 started.append(cue)
             self._next = next(self._changes, None)
         parts.append(person.read(stop - person.samples_read))
         return np.concatenate(parts), started
+
+    def _follow(self, label: str | None) -> None:
+        self._person.imagine(label)
+
+
+class LightFollower(CueFollower):
+    """Has a person look at the light whose frequency each cue gives."""
+
+    _person: SimulatedPerson
+
+    def _follow(self, label: str | None) -> None:
+        self._person.look_at(None if label is None or label == REST else float(label))
 
 
 class FlashWatcher:
@@ -89,6 +102,27 @@ def _following(person: SimulatedPerson, cues: list[Marker], seed: int, session: 
     duration_s = np.ceil(cues[-1].time_s + cues[-1].duration_s + REST_S[0])
     samples, _ = CueFollower(person, cues).read(round(duration_s * person.info.rate_hz))
     return _recording(IMAGERY, [Stream(person.info, samples)], cues, seed, session)
+
+
+def simulate_ssvep(
+    trials: int = 24,
+    *,
+    frequencies: Mapping[str, float] | str | None = None,
+    channels: Sequence[str] = MONTAGES["occipital"],
+    rate_hz: float = 250.0,
+    seed: int = 0,
+    session: int = 0,
+) -> Recording:
+    """Cued looks at flickering lights, with rests. Each session has its own order of cues."""
+    person, lights = (
+        SimulatedPerson(channels, rate_hz, seed, session),
+        ssvep.parse_frequencies(frequencies),
+    )
+    cues = ssvep.looking_schedule(lights, trials, person.cue_seed)
+    duration_s = np.ceil(cues[-1].time_s + cues[-1].duration_s + ssvep.GAP_S)
+    samples, _ = LightFollower(person, cues).read(round(duration_s * rate_hz))
+    recording = _recording(SSVEP, [Stream(person.info, samples)], cues, seed, session)
+    return replace(recording, events=ssvep.light_events(lights))
 
 
 def simulate_p300(

@@ -1,4 +1,4 @@
-"""A simulated person who wears an EEG cap, imagines moving a hand and watches flashes."""
+"""A simulated person who wears an EEG cap, imagines movements and watches lights."""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from mindlark.tasks.imagery import QUIET, REST
 from mindlark.virtual.person.artifacts import Blinks, Electrodes, Mains
 from mindlark.virtual.person.brain import IMAGINED, Background, HandAreas, occipital_alpha
 from mindlark.virtual.person.evoked import Evoked
+from mindlark.virtual.person.flicker import Flicker
 from mindlark.virtual.person.head import Component, Head
 
 _LOWEST_RATE_HZ, _HIGHEST_RATE_HZ = 125, 2000
@@ -57,6 +58,8 @@ class SimulatedPerson:
         self._hand: str | None = None
         self._hand_areas = HandAreas(head)
         self._evoked = Evoked(head)
+        self._light_hz: float | None = None
+        self._flicker = Flicker(head)
         self._components: tuple[Component, ...] = (
             Background(head),
             occipital_alpha(head),
@@ -65,6 +68,7 @@ class SimulatedPerson:
             Mains(head),
             Electrodes(head),
             self._evoked,
+            self._flicker,
         )
 
     def imagine(self, cue: str | None) -> None:
@@ -77,6 +81,17 @@ class SimulatedPerson:
         if hand != self._hand:
             self._hand = hand
             self._hand_areas.imagine(hand, self.samples_read / self.info.rate_hz)
+
+    def look_at(self, frequency_hz: float | None) -> None:
+        """From the next sample on, look at a light that flickers this fast, or at none."""
+        if frequency_hz is not None and not 0 < frequency_hz < self.info.rate_hz / 2:
+            raise MindlarkError(
+                f"The simulated person cannot follow a light at {frequency_hz:g} Hz.",
+                "Give a frequency under half of the sampling rate, or None.",
+            )
+        if frequency_hz != self._light_hz:
+            self._light_hz = frequency_hz
+            self._flicker.look_at(frequency_hz, self.samples_read / self.info.rate_hz)
 
     def see(self, target: bool, time_s: float) -> None:
         """A flash at `time_s` after the first sample. Samples already read miss the response."""

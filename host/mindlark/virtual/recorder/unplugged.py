@@ -11,8 +11,8 @@ from pythonosc.osc_message import OscMessage
 
 from mindlark.core import Recording
 from mindlark.decoding.decision import Decision, abstain, decide
-from mindlark.decoding.imagery.recorder_form import board_model
 from mindlark.decoding.model import Model
+from mindlark.decoding.recorder_forms import board_model
 from mindlark.decoding.switch import has_switch
 from mindlark.dsp.hops import HOPS_PER_S
 from mindlark.dsp.recorder_signal import HOP_SAMPLES, RATE_HZ

@@ -1,0 +1,1 @@
+"""Decoding which flickering light is looked at. Start at decoder.py."""

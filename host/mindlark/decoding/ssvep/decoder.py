@@ -1,0 +1,49 @@
+"""The SSVEP decoder: which light is looked at, if any, ten times a second."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from mindlark.core import Chunk, Marker, StreamInfo
+from mindlark.decoding.decision import Decision
+from mindlark.decoding.model import Model
+from mindlark.decoding.ssvep.evidence import Evidence
+from mindlark.decoding.ssvep.front_end import LineFrontEnd, LineWindow
+from mindlark.decoding.ssvep.model import HALF_INTENT_EVIDENCE
+from mindlark.decoding.switch import has_switch
+
+
+class LightJudge:
+    """The half of the decoder that a tuned model changes."""
+
+    def __init__(self, model: Model) -> None:
+        self._classes, self._has_switch = model.classes, has_switch(model)
+        self._evidence = Evidence(model)
+
+    def decisions(self, windows: Iterable[LineWindow]) -> Iterator[Decision]:
+        classes = self._classes
+        for window in windows:
+            if window.fault:
+                equal = dict.fromkeys(classes, 1 / len(classes))
+                yield Decision(window.end_s, None, equal, window.fault, watches_lights=True)
+                continue
+            evidence = self._evidence.advance(window.average)
+            odds = np.exp(evidence - HALF_INTENT_EVIDENCE)
+            intent = dict(zip(classes, (odds / (1 + odds)).tolist(), strict=True))
+            yield Decision(
+                window.end_s,
+                classes[int(evidence.argmax())],
+                dict(zip(classes, (odds / odds.sum()).tolist(), strict=True)),
+                intent=intent if self._has_switch else None,
+                watches_lights=True,
+            )
+
+
+class LightDecoder:
+    def __init__(self, model: Model, streams: Sequence[StreamInfo], where: str) -> None:
+        self._front_end, self._judge = LineFrontEnd(model, streams, where), LightJudge(model)
+
+    def feed(self, event: Chunk | Marker) -> list[Decision]:
+        if isinstance(event, Marker):
+            return []
+        return list(self._judge.decisions(self._front_end.push(event)))

@@ -1,0 +1,39 @@
+"""Which of a source's electrodes can see a flickering light."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from mindlark.core import MindlarkError
+from mindlark.core.channels import MONTAGES, is_auxiliary, standard_name
+from mindlark.core.electrodes import position
+
+MAX_CHANNELS = 8  # more add noise faster than signal, until a pattern is learnt
+_POSTERIOR = re.compile(r"(?:O|I|PO|P)(?:z|\d+)|TP(?:9|10)")
+_HIGH_PARIETAL = re.compile(r"P[z1-4]")
+_OZ = position("Oz") or (0.0, -1.0, 0.0)
+_BEST = f"the occipital montage ({', '.join(MONTAGES['occipital'])})"
+
+
+def posterior_channels(names: Sequence[str], where: str) -> tuple[str, ...]:
+    """Those of `names` at the back of the head, in order: at most the eight nearest to Oz."""
+    spelled = list(dict.fromkeys(map(standard_name, names)))
+    behind = [name for name in spelled if _POSTERIOR.fullmatch(name) or is_auxiliary(name)]
+    if not behind:
+        raise MindlarkError(
+            f"{where} has no electrode at the back of the head, where a flickering light shows: "
+            f"only {', '.join(spelled)}.",
+            f"Use O1, O2 and Oz, or best {_BEST}. If they are there under other names, give "
+            "--channels for a board or headset, or --channel-names for a file.",
+        )
+    nearest = sorted(behind, key=lambda name: math.dist(position(name) or _OZ, _OZ))
+    return tuple(name for name in behind if name in nearest[:MAX_CHANNELS])
+
+
+def electrode_notes(channels: Sequence[str]) -> list[str]:
+    if not all(map(_HIGH_PARIETAL.fullmatch, channels)):
+        return []
+    return [
+        f"Only {', '.join(channels)} can see the lights, and weakly, since that is far above the "
+        f"visual cortex. Use {_BEST}."
+    ]

@@ -1,0 +1,117 @@
+"""The model of flickering lights. It needs no training: it is its frequencies and electrodes."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mindlark.core import MindlarkError
+from mindlark.core.channels import MONTAGES, parse_channels
+from mindlark.decoding.front_end import check_window
+from mindlark.decoding.model import Model, damaged_model
+from mindlark.decoding.ssvep.electrodes import MAX_CHANNELS, electrode_notes, posterior_channels
+from mindlark.decoding.switch import DEFAULT_SENSITIVITY, has_switch
+from mindlark.dsp.hops import HOPS_PER_S
+from mindlark.dsp.lines import HIGHEST_LINE_HZ
+from mindlark.dsp.recorder_signal import RATE_HZ
+from mindlark.tasks.descriptions import SSVEP
+from mindlark.tasks.ssvep import LIGHT_LIMITS, LIMITS_HZ, collision_notes, parse_frequencies
+
+KIND = "ssvep"
+UNTUNED = "untuned"  # its pipeline
+WINDOW_S = 3.0
+RECORDER_WINDOW_S = 4.0  # a longer average could outgrow its 16 bits
+# The evidence at which a command starts, for each sensitivity. An intent of 0.5 is the default's.
+ON_EVIDENCE = (4.6, 3.9, 3.3, 3.0, 2.7)
+HALF_INTENT_EVIDENCE = ON_EVIDENCE[DEFAULT_SENSITIVITY - 1]
+_OFF_SHARE = 0.8
+_DWELL_WINDOWS = 2
+_TIME_CONSTANTS_A_WINDOW = 3 / 1.4
+_HARMONICS = 2  # a third added more noise than signal
+
+
+def ssvep_model(
+    frequencies: Mapping[str, float] | str | None = None,
+    channels: Sequence[str] | str | None = None,
+    where: str = "The montage",
+) -> Model:
+    """A decoder of lights, such as "left=13,right=17" (the default), in Hz.
+
+    It uses those of `channels` that are at the back of the head; by default, the occipital
+    montage. `where` names them in errors.
+    """
+    lights = parse_frequencies(frequencies)
+    names = parse_channels(channels) if isinstance(channels, str) else channels
+    used = posterior_channels(MONTAGES["occipital"] if names is None else names, where)
+    evidence = np.outer(ON_EVIDENCE, [1, _OFF_SHARE])
+    settings = {
+        "frequencies_hz": list(lights.values()),
+        "top_hz": max(hz for _, hz in _lines(list(lights.values()))),
+        "switch_sensitivity": DEFAULT_SENSITIVITY,
+        "switch_dwell_windows": _DWELL_WINDOWS,
+        "switch_turn_windows": 0,
+    }
+    arrays = {"switch_thresholds": 1 / (1 + np.exp(HALF_INTENT_EVIDENCE - evidence))}
+    return Model(
+        SSVEP.name, UNTUNED, KIND, tuple(lights), used, RATE_HZ, WINDOW_S, settings, arrays
+    )
+
+
+def model_lights(model: Model) -> dict[str, float]:
+    """Each class's frequency in Hz."""
+    found = model.settings.get("frequencies_hz")
+    if not (
+        isinstance(found, list)
+        and len(found) == len(model.classes) <= LIGHT_LIMITS[1]
+        and all(isinstance(hz, int | float) and LIMITS_HZ[0] <= hz <= LIMITS_HZ[1] for hz in found)
+        and model.rate_hz == RATE_HZ
+    ):
+        raise damaged_model("The model file", "its frequencies or its rate are wrong")
+    return dict(zip(model.classes, map(float, found), strict=True))
+
+
+def model_lines(model: Model) -> list[tuple[int, float]]:
+    """The frequencies that are listened for, in Hz, each after the position of its light."""
+    return _lines(list(model_lights(model).values()))
+
+
+def _lines(frequencies_hz: Sequence[float]) -> list[tuple[int, float]]:
+    return [
+        (light, hz * harmonic)
+        for light, hz in enumerate(frequencies_hz)
+        for harmonic in range(1, _HARMONICS + 1)
+        if hz * harmonic <= HIGHEST_LINE_HZ
+    ]
+
+
+def model_notes(model: Model) -> list[str]:
+    """What is unwise about its frequencies or its electrodes."""
+    return collision_notes(model_lights(model)) + electrode_notes(model.channels)
+
+
+def window_hops(model: Model) -> int:
+    check_window(model.window_s)
+    return round(model.window_s * HOPS_PER_S)
+
+
+def average_decay(model: Model) -> float:
+    """What is left of the average after a hop. The window holds most of its weight."""
+    return math.exp(-_TIME_CONSTANTS_A_WINDOW / window_hops(model))
+
+
+def recorder_form(model: Model) -> Model:
+    """The recorder runs the model as it is, if it fits."""
+    model_lights(model)
+    if len(model.channels) > MAX_CHANNELS:
+        raise damaged_model("The model file", f"it has over {MAX_CHANNELS} channels")
+    if model.window_s > RECORDER_WINDOW_S:
+        raise MindlarkError(
+            f"This model's window is {model.window_s:g} s, and the recorder's limit for lights is "
+            f"{RECORDER_WINDOW_S:g} s.",
+            f"Train it again with --window {RECORDER_WINDOW_S:g} or less.",
+        )
+    if not has_switch(model):
+        raise MindlarkError(
+            "The recorder decodes lights only with their switch.", "Leave --no-switch out."
+        )
+    return model

@@ -1,0 +1,98 @@
+"""Spectral lines: how far each channel's amplitude at a few known frequencies exceeds the noise.
+
+Its twin is firmware_recorder_atmega/decoder/ssvep_lines.c.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mindlark.core import Floats
+from mindlark.dsp.recorder_signal import DECIMATED_RATE_HZ, HOP_SAMPLES, BoardBank
+
+Phasors = NDArray[np.complex128]  # shaped (n_lines, n_channels)
+
+HIGHEST_LINE_HZ = 46.0  # above it lie the notches for the mains
+
+_NOTCH_WIDTH = 11 / 64  # about 8 Hz, in the steps that the recorder has
+_CARRY = 0.5  # of one hop's sum into the next, which narrows the noise to the line's neighbours
+_SETTLING_HOPS, _FIRST_NOISE_HOP = 3, 6
+_NOISE_MEMORY_HOPS = (30, 600)  # at the start and at most, three times over
+_LOUDEST_NOISE = 2.0
+_LEVEL_RATE = 0.03
+
+
+class LineBank:
+    """Each hop's complex amplitudes, after notches at 50 and 60 Hz and a first difference."""
+
+    def __init__(self, lines_hz: Sequence[float], n_channels: int) -> None:
+        sections = [_notch(50.0), _notch(60.0), [1, -1, 0, 1, 0, 0]]
+        self._filter = BoardBank(np.array([sections]), n_channels)
+        self._steps = -2j * np.pi * np.array(lines_hz)[:, None] / DECIMATED_RATE_HZ
+        self._waves = np.exp(self._steps * np.arange((HOP_SAMPLES + 1) // 2))
+        self._samples = 0
+
+    def advance(self, hop: Floats) -> Phasors:
+        kept = self._filter.advance(hop)[0]
+        start = np.exp(self._steps * self._samples)
+        self._samples += len(kept)
+        return start * (self._waves[:, : len(kept)] @ kept)
+
+
+def _notch(hz: float) -> list[float]:
+    kept = 1 - _NOTCH_WIDTH
+    middle = -2 * kept * math.cos(2 * math.pi * hz / DECIMATED_RATE_HZ)
+    return [kept, middle, kept, 1, middle, 2 * kept - 1]
+
+
+class LineAverage:
+    """A running average of the amplitudes, whitened so that noise gives each a variance near 1.
+
+    Each line learns the covariance of its own noise. So neither the alpha rhythm nor an
+    amplifier's own filters can pass for a line.
+    """
+
+    def __init__(self, decay: float, n_lines: int, n_channels: int) -> None:
+        self.average: Phasors = np.zeros((n_lines, n_channels), complex)
+        self._decay, self._gain = decay, average_gain(decay)
+        self._sums: Phasors = np.zeros((n_lines, n_channels), complex)
+        self._identity = np.eye(n_channels)
+        self._noise = np.zeros((n_lines, n_channels, n_channels))
+        self._hops = 0
+
+    def advance(self, amplitudes: Phasors | None) -> None:
+        """A faulty hop is given as None."""
+        self.average = self.average * self._decay
+        self._hops += amplitudes is not None
+        if amplitudes is None or self._hops <= _SETTLING_HOPS:
+            self._sums = np.zeros_like(self._sums)
+            return
+        sums = _CARRY * self._sums + amplitudes
+        if self._hops <= _FIRST_NOISE_HOP:
+            self._noise = (np.abs(sums) ** 2).mean(axis=1)[:, None, None] * self._identity
+            self._sums = sums
+            return
+        # The ridge is for channels that repeat each other, or that sum to nothing.
+        root = np.linalg.cholesky(self._noise + (1e-9 * self._noise + 1e-9) * self._identity)
+        white = np.linalg.solve(root, sums[..., None])[..., 0]
+        power = float(np.vdot(white, white).real) / white.size
+        # The louder a hop, the less it counts: that is all the artefact rejection there is.
+        self.average += white * (self._gain / max(power, 1.0))
+        self._sums = sums * math.sqrt(_LOUDEST_NOISE / max(power, _LOUDEST_NOISE))
+        self._learn_noise(min(power, _LOUDEST_NOISE))
+
+    def _learn_noise(self, power: float) -> None:
+        # The real and the imaginary part take turns, which halves the recorder's work.
+        part = self._sums.real if self._hops % 2 else self._sums.imag
+        shortest, longest = _NOISE_MEMORY_HOPS
+        share = 3 / min(shortest + self._hops, longest)
+        level = 1 + _LEVEL_RATE * (power - 1)  # follows a change of loudness within seconds
+        self._noise *= level * (1 - share)
+        self._noise += part[:, :, None] * (2 * level * share * part)[:, None]
+
+
+def average_gain(decay: float) -> float:
+    """What keeps the variance of noise the same, however long the average."""
+    return math.sqrt((1 - decay**2) * (1 - decay * _CARRY) / (1 + decay * _CARRY))

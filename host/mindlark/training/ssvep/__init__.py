@@ -1,0 +1,1 @@
+"""Scoring and tuning the decoder of flickering lights. Start at task.py."""

@@ -1,0 +1,90 @@
+"""Which marker stands for which light, and when each look ended."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from mindlark.core import MindlarkError, Recording
+from mindlark.core.recording import marker_key
+from mindlark.tasks import ssvep
+from mindlark.tasks.imagery import REST
+from mindlark.training.options import TrainingOptions, listed, parse_events
+from mindlark.training.runs import Run, label_runs, markers_present
+
+_GAP_S = 0.5
+
+
+def label_looks(
+    recordings: Sequence[Recording], options: TrainingOptions
+) -> tuple[dict[str, float], list[Run]]:
+    """Each class's frequency in Hz, and the runs. A marker that is a frequency needs no flag."""
+    present = {marker_key(one.label): one.label for item in recordings for one in item.markers}
+    events = _stated_events(recordings, options)
+    if options.frequencies is not None:
+        lights = ssvep.parse_frequencies(options.frequencies)
+        events = events or {
+            name if marker_key(name) in present else f"{hz:g}": name for name, hz in lights.items()
+        }
+    else:
+        frequencies = sorted(hz for label in present.values() if (hz := _frequency_hz(label)))
+        events = events or {f"{hz:g}": f"{hz:g}" for hz in frequencies}
+        lights = _implied_lights(events or ssvep.EVENTS, recordings)
+    if not events or set(events.values()) != set(lights):
+        raise MindlarkError(
+            f"The lights are {', '.join(lights)}, and the markers give the classes "
+            f"{', '.join(dict.fromkeys(events.values())) or 'none'}.",
+            "Name the same classes in both, as in --events 1=left,2=right --frequencies "
+            f"left=13,right=17. {markers_present(recordings)}",
+        )
+    ordered = {marker: name for name in lights for marker in events if events[marker] == name}
+    rest = listed(options.rest) if options.rest else [REST] * (REST in present)
+    timed = [_with_durations(recording, ordered) for recording in recordings]
+    return lights, label_runs(timed, ordered, rest)[1]
+
+
+def _stated_events(recordings: Sequence[Recording], options: TrainingOptions) -> dict[str, str]:
+    if options.events is not None:
+        return parse_events(options.events)
+    own = [item for item in recordings if item.task == "ssvep" and item.events]
+    if other := next((item for item in own if item.events != own[0].events), None):
+        raise MindlarkError(
+            f"{own[0].name} and {other.name} were recorded with different lights.",
+            "Give recordings of one set of frequencies.",
+        )
+    return dict(own[0].events) if own else {}
+
+
+def _frequency_hz(text: str) -> float | None:
+    key = marker_key(text)
+    is_frequency = isinstance(key, float) and ssvep.LIMITS_HZ[0] <= key <= ssvep.LIMITS_HZ[1]
+    return float(key) if is_frequency else None
+
+
+def _implied_lights(events: Mapping[str, str], recordings: Sequence[Recording]) -> dict[str, float]:
+    lights = {}
+    for marker, name in events.items():
+        if (hz := _frequency_hz(name) or _frequency_hz(marker)) is None:
+            raise MindlarkError(
+                f"Nothing says how fast the light of the marker {marker} flickered.",
+                "Give each class's frequency in Hz, as in --frequencies left=13,right=17. "
+                + markers_present(recordings),
+            )
+        lights[name] = hz
+    return ssvep.parse_frequencies(lights)
+
+
+def _with_durations(recording: Recording, events: Mapping[str, str]) -> Recording:
+    """A cue with no duration lasts as long as Mindlark's own, or until just before the next."""
+    keys = set(map(marker_key, events))
+    starts_s = [one.time_s for one in recording.markers if marker_key(one.label) in keys]
+
+    def lasts_s(start_s: float) -> float:
+        gaps_s = [later_s - start_s - _GAP_S for later_s in starts_s if later_s > start_s + 1]
+        return min([ssvep.CUE_S, *gaps_s])
+
+    markers = [
+        replace(one, duration_s=lasts_s(one.time_s))
+        if not one.duration_s and marker_key(one.label) in keys
+        else one
+        for one in recording.markers
+    ]
+    return replace(recording, markers=tuple(markers))

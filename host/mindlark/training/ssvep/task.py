@@ -1,0 +1,157 @@
+"""The SSVEP task: score the decoder as it comes, and tune it only where that is seen to help."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mindlark.core import Floats, MindlarkError, Recording
+from mindlark.core.channels import has_channels, is_auxiliary, parse_channels
+from mindlark.decoding.model import Model
+from mindlark.decoding.ssvep.electrodes import posterior_channels
+from mindlark.decoding.ssvep.model import UNTUNED, model_notes, ssvep_model
+from mindlark.decoding.switch import SENSITIVITIES, sensitivity_of, with_sensitivity, without_switch
+from mindlark.training.base import TrialTask
+from mindlark.training.channel_choice import choose_channels
+from mindlark.training.folds import Fold
+from mindlark.training.options import TrainingOptions, choose, choose_several
+from mindlark.training.runs import Run, require_trials
+from mindlark.training.score import Outcome, Score, score_outcomes
+from mindlark.training.ssvep.cues import label_looks
+from mindlark.training.ssvep.replays import TUNED, Decoded, Replayer
+from mindlark.training.switch_score import switch_figures, with_switch_figures
+
+PIPELINES = ("auto", UNTUNED, TUNED)
+ADVICE = (
+    "Check the electrodes at the back of the head, bring the lights closer or make them brighter, "
+    "look straight at one, and check that they flicker at the frequencies given."
+)
+_RUNS_TRIED = 3  # inside a fold, so that the work grows with the runs and not with their square
+_WORTH_OF_A_SECOND = 0.1  # of delay, in hits
+_LEAST_GAIN = 0.01
+
+
+class SsvepTask(TrialTask):
+    def __init__(self, recordings: Sequence[Recording], options: TrainingOptions) -> None:
+        if options.classifier is not None or options.prior not in ("auto", "none"):
+            raise MindlarkError(
+                "The ssvep task takes neither --classifier nor --prior.", "Leave them out."
+            )
+        self._pipeline = choose(options.pipeline or PIPELINES[0], PIPELINES, "ssvep pipeline")
+        self._keeps_switch = options.switch
+        channels, self.notes = _choose_channels(recordings, options.channels)
+        lights, self.runs = label_looks(recordings, options)
+        self.blank = ssvep_model(lights, channels)
+        if options.window_s is not None:
+            self.blank = replace(self.blank, window_s=options.window_s)
+        if options.sensitivity is not None:
+            self.blank = with_sensitivity(self.blank, options.sensitivity)
+        self.notes += model_notes(self.blank)
+        self._replayer = Replayer(self.blank)
+        # Untuned, nothing is fitted, so even a single file is scored whole.
+        self.folds = [Fold(run.recording.name, _others(self.runs, run), run) for run in self.runs]
+        can_tune = len(self.runs) > 1 and self._pipeline != UNTUNED
+        self.method = "leave one file out" if can_tune else "with no calibration"
+        if self._pipeline == TUNED and not can_tune:
+            raise MindlarkError(
+                "Tuning is scored on a file that it has not seen, and there is only one.",
+                "Give two or more recordings, or add --pipeline untuned.",
+            )
+
+    @staticmethod
+    def variants(options: TrainingOptions) -> dict[str, TrainingOptions]:
+        names = choose_several(options.pipeline, PIPELINES[1:], "pipeline")
+        return {name: replace(options, pipeline=name) for name in names}
+
+    def fit(self) -> Model:
+        model = self._replayer.tuned(self.runs) if self._tunes(self.runs) else self.blank
+        return model if self._keeps_switch else without_switch(model)
+
+    def class_scores(self) -> Floats:
+        unanswered = (np.nan,) * len(self.blank.classes)
+        return np.array([one.probabilities or unanswered for one in _outcomes(self._held_out())])
+
+    def evaluate(self) -> Score:
+        decoded = self._held_out()
+        outcomes = _outcomes(decoded)
+        answered = [one.label for one in outcomes if one.probabilities is not None]
+        require_trials(self.blank.classes, answered, 1, "with a clean signal to score")
+        is_tuned = self._tunes(self.runs)
+        notes = [*self.notes, self._tuning_note(is_tuned)] if len(self.runs) > 1 else self.notes
+        score = score_outcomes(outcomes, self.blank.classes, self.method, ADVICE, notes)
+        score = replace(score, details={"tuned": is_tuned})
+        if not self._keeps_switch:
+            return score
+        levels = [[one.replay(level) for one in decoded] for level in SENSITIVITIES]
+        more_rest = "Cue more of it, and name its marker with --rest."
+        score = with_switch_figures(score, levels, sensitivity_of(self.blank), more_rest)
+        if score.details["switch_usable"] == "yes" or ADVICE in score.verdict:
+            return score
+        return replace(score, verdict=f"{score.verdict} {ADVICE}")
+
+    def _held_out(self) -> list[Decoded]:
+        """Whether to tune is itself decided without the held-out run."""
+        return [
+            self._replayer.decode(fold.test, tuple(fold.train))
+            if self._tunes(fold.train, _RUNS_TRIED)
+            else self._replayer.decode(fold.test)
+            for fold in self.folds
+        ]
+
+    def _tunes(self, runs: list[Run], most_tried: int | None = None) -> bool:
+        if self._pipeline != "auto":
+            return self._pipeline == TUNED
+        tried = [run for run in runs if run.trials][:most_tried]
+        if len(tried) < 2:
+            return False
+        untuned = [self._replayer.decode(run) for run in tried]
+        tuned = [self._replayer.decode(run, tuple(_others(runs, run))) for run in tried]
+        return self._worth(tuned) > self._worth(untuned) + _LEAST_GAIN
+
+    def _worth(self, decoded: Sequence[Decoded]) -> float:
+        figures = switch_figures([one.replay(sensitivity_of(self.blank)) for one in decoded])
+        if figures["delay_s"] is None:
+            return -np.inf
+        hits, wrong, lit = (figures[key] or 0.0 for key in ("hits", "wrong", "rest_lit"))
+        return hits - wrong - lit - _WORTH_OF_A_SECOND * figures["delay_s"]
+
+    def _tuning_note(self, is_tuned: bool) -> str:
+        if self._pipeline != "auto":
+            return f"The decoder is {self._pipeline}, as asked."
+        if is_tuned:
+            return "Tuning to this person helped on held-out files, so a model is tuned."
+        return "Tuning to this person did not help on held-out files, so a model is left untuned."
+
+
+def _others(runs: Sequence[Run], run: Run) -> list[Run]:
+    return [other for other in runs if other is not run]
+
+
+def _outcomes(decoded: Sequence[Decoded]) -> list[Outcome]:
+    return [outcome for one in decoded for outcome in one.outcomes()]
+
+
+def _choose_channels(
+    recordings: Sequence[Recording], asked: Sequence[str] | str | None
+) -> tuple[tuple[str, ...], list[str]]:
+    """Those at the back of the head that every recording has, less the broken ones."""
+    first = recordings[0]
+    if asked is None:
+        held = [recording.eeg.info.channels for recording in recordings]
+        names = [name for name in held[0] if all(has_channels(one, [name]) for one in held)]
+    else:
+        names = list(parse_channels(asked if isinstance(asked, str) else ",".join(asked)))
+    if not names:
+        raise MindlarkError(
+            "The recordings have no channel in common.", "Give recordings of one montage."
+        )
+    behind = posterior_channels(names, first.name if asked is None else "--channels")
+    notes = [f"Of {len(names)} channels, {', '.join(behind)} are used."] * (
+        len(behind) < len(names)
+    )
+    auxiliary = tuple(filter(is_auxiliary, behind))  # in a stream of their own
+    if auxiliary == behind:
+        return behind, notes
+    electrodes = [name for name in behind if name not in auxiliary]
+    kept, broken = choose_channels(recordings, electrodes, montages=False)
+    return kept + auxiliary, notes + broken
