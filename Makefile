@@ -32,7 +32,7 @@ lint: .venv/installed-dev system-packages $(BIOME)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIOME) ci --error-on-warnings host/mindlark/app/static
-	$(CLANG_FORMAT) --dry-run --Werror $$(find $(RECORDER) -name '*.[ch]') $(EXPORT_FILES)/*.c
+	$(CLANG_FORMAT) --dry-run --Werror $$(find $(RECORDER) $(EXPORT_FILES) -name '*.[ch]')
 	$(CPPCHECK) --platform=avr8 -D__AVR__ -D__flash= $(RECORDER)/src
 	$(CPPCHECK) $(RECORDER)/decoder
 	$(CPPCHECK) $(RECORDER)/test $(RECORDER)/simavr

@@ -2,10 +2,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "decoder_multiply.h"
+#include "decoder_input.h"
 #include "decoder_stages.h"
-
-enum { BRIDGED_SAMPLES = 6 }; // a hop may lose this many
 
 static void abstain(Decoder *decoder) {
     decoder->decision.probability = 32768u;
@@ -17,8 +15,7 @@ static void start_hop(Decoder *decoder) {
     decoder->hop_samples = decoder->hop_lost = 0;
     decoder->hop_railed = false;
     for (uint8_t channel = 0; channel < DECODER_CHANNELS; channel++) {
-        decoder->inputs[channel].lowest = INT32_C(1) << 23;
-        decoder->inputs[channel].highest = -(INT32_C(1) << 23);
+        input_start_hop(&decoder->inputs[channel]);
     }
 }
 
@@ -36,9 +33,8 @@ void decoder_init(Decoder *decoder, const DecoderParams *params, DecoderClassifi
 
 static bool hop_is_faulty(const Decoder *decoder) {
     for (uint8_t channel = 0; channel < DECODER_CHANNELS; channel++) {
-        const DecoderInput *input = &decoder->inputs[channel];
         if ((decoder->params->channels >> channel & 1) &&
-            input->highest - input->lowest < decoder->params->flat_counts) {
+            input_is_flat(&decoder->inputs[channel], decoder->params->flat_counts)) {
             return true;
         }
     }

@@ -85,11 +85,16 @@ typedef struct {
 } DecoderDrift;
 
 typedef struct {
+    uint8_t held, wait;
+    int8_t last, leader;
+} DecoderLatch;
+
+typedef struct {
     const DecoderSwitchParams *params;
     float effort_baseline, side_baseline;
     uint16_t windows;
-    uint8_t far_windows, held, wait;
-    int8_t last, leader;
+    uint8_t far_windows;
+    DecoderLatch latch;
 } DecoderSwitch;
 
 // Only `decision` is for the caller.

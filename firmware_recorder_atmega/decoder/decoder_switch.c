@@ -1,8 +1,9 @@
-// From a decision to a command. Its twins are the host's decoding/imagery/intent.py, which
-// explains the constants, and decoding/switch.py.
+// From a decision to a command. Its twin is the host's decoding/imagery/intent.py, which
+// explains the constants.
 #include <math.h>
 #include <stddef.h>
 
+#include "decoder_latch.h"
 #include "decoder_stages.h"
 
 enum { SETTLING_WINDOWS = 10, EFFORT_MEMORY_WINDOWS = 50, SIDE_MEMORY_WINDOWS = 400 };
@@ -54,29 +55,11 @@ static void find_intents(DecoderSwitch *state, const int32_t *scores, float *int
     intents[!(side > 0.0f)] = decoder_logistic(likelier - SIDE_POWER * lean);
 }
 
-static int8_t next_command(DecoderSwitch *state, int8_t command, const float *intents) {
-    const DecoderSwitchParams *params = state->params;
-    state->wait -= state->wait != 0;
-    if (command != DECODER_NO_COMMAND) {
-        if (intents[command] > (params ? params->off : PLAIN_OFF)) {
-            return command;
-        }
-        state->last = command;
-        state->wait = params ? params->turn_windows : 0;
+static LatchRule rule_of(const DecoderSwitchParams *params) {
+    if (params == NULL) {
+        return (LatchRule){PLAIN_ON, PLAIN_OFF, 1, 0};
     }
-    int8_t leader = intents[1] > intents[0];
-    if (!(intents[leader] > (params ? params->on : PLAIN_ON))) {
-        state->held = 0;
-        return DECODER_NO_COMMAND;
-    }
-    state->held = leader != state->leader ? 1 : state->held + (state->held != UINT8_MAX);
-    state->leader = leader;
-    bool has_dwelt = !params || state->held >= params->dwell_windows;
-    if (!has_dwelt || (leader != state->last && state->wait != 0)) {
-        return DECODER_NO_COMMAND;
-    }
-    state->held = 0;
-    return leader;
+    return (LatchRule){params->on, params->off, params->dwell_windows, params->turn_windows};
 }
 
 void decoder_command(Decoder *decoder, const int32_t *scores) {
@@ -90,5 +73,6 @@ void decoder_command(Decoder *decoder, const int32_t *scores) {
     } else {
         find_intents(&decoder->switching, scores, intents);
     }
-    decision->command = next_command(&decoder->switching, decision->command, intents);
+    decision->command = latch_advance(&decoder->switching.latch, rule_of(decoder->switching.params),
+                                      decision->command, intents, 2);
 }

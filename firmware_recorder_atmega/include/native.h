@@ -40,8 +40,8 @@ typedef struct {
 void native_obey(Native *native, const uint8_t *payload, uint8_t length);
 void native_check_baud_trial(Native *native);
 
-// A decision's flags. The bit after DECISION_FIRST commands the second class.
-enum { DECISION_ABSTAINED = 1, DECISION_SWITCHED = 2, DECISION_FIRST = 4 };
+// A decision's flags. The three bits after DECISION_FIRST command the second to the fourth class.
+enum { DECISION_ABSTAINED = 1, DECISION_SWITCHED = 2, DECISION_FIRST = 4, DECISION_LIGHTS = 64 };
 
 // native_stream.c. Motion and status are skipped if there is no room for them.
 void native_send_sample(Native *native, const Sample *sample);

@@ -20,8 +20,6 @@ void standalone_decode(const Sample *sample, Uart *listener);
 
 ModelOrigin standalone_origin(void);
 StoredModel standalone_stored(void);
-// How many of a valid stored model's bytes the decoder reads.
-uint16_t standalone_params_bytes(void);
 // The decoder starts afresh after either, once the EEPROM is written.
 Result standalone_commit(uint16_t length, uint32_t crc);
 Result standalone_remove(void);

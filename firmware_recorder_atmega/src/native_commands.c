@@ -1,7 +1,7 @@
 // Carrying out and answering native commands.
-#include "../decoder/decoder.h"
 #include "bytes.h"
 #include "flash.h"
+#include "model_runner.h"
 #include "native.h"
 #include "recorder.h"
 #include "standalone.h"
@@ -173,11 +173,11 @@ static Result command_model_info(Call *call) {
     }
     StoredModel stored = standalone_stored();
     uint8_t *at = call->reply_end;
-    *at++ = DECODER_VERSION;
+    *at++ = NEWEST_MODEL_VERSION;
     *at++ = (uint8_t)standalone_origin();
     *at++ = recorder_decoding();
     *at++ = (uint8_t)stored.state;
-    at = put_le16(put_le16(at, standalone_params_bytes()), stored.length);
+    at = put_le16(put_le16(at, model_runner_params_bytes()), stored.length);
     call->reply_end = put_le32(at, stored.crc);
     return RESULT_DONE;
 }

@@ -4,21 +4,9 @@
 
 #include "../decoder/decoder.h"
 #include "flash.h"
+#include "model_runner.h"
 #include "native.h"
 #include "recorder.h"
-
-// As it is stored. One of version 1 ends before the switch.
-typedef struct {
-    DecoderParams params;
-    DecoderSwitchParams switch_params;
-} Model;
-
-enum { SWITCH_VERSION = 2 };
-
-_Static_assert(sizeof(Model) <= MODEL_MAX_BYTES, "a model must fit its EEPROM slot");
-
-static Model model;
-static Decoder decoder;
 
 static struct {
     Uart *bridge;
@@ -31,52 +19,25 @@ static struct {
     uint32_t conversions; // since decoding began
 } standalone;
 
-static bool has_switch(void) {
-    return model.params.version == SWITCH_VERSION;
-}
-
-static bool is_valid(void) {
-    return decoder_validate(&model.params) &&
-           (!has_switch() || decoder_validate_switch(&model.switch_params, &model.params));
-}
-
-uint16_t standalone_params_bytes(void) {
-    return has_switch() ? sizeof model : sizeof model.params;
-}
-
-static StoredState judge_params(uint16_t length) {
-    if (model.params.version > DECODER_VERSION) {
-        return STORED_NEWER;
-    }
-    return length >= standalone_params_bytes() && is_valid() ? STORED_VALID : STORED_DAMAGED;
-}
-
 static ModelOrigin load_params(void) {
     standalone.stored = model_store_find();
     if (standalone.stored.state == STORED_VALID) {
-        model_store_read(0, (uint8_t *)&model, sizeof model);
-        standalone.stored.state = judge_params(standalone.stored.length);
+        uint16_t bytes;
+        uint8_t *room = model_runner_room(&bytes);
+        model_store_read(0, room, bytes);
+        standalone.stored.state = model_runner_judge(standalone.stored.length);
     }
     if (standalone.stored.state == STORED_VALID) {
         return MODEL_STORED;
     }
-#ifdef DECODER_BUILT_IN
-    decoder_built_in_params(&model.params);
-    if (decoder_built_in_switch(&model.switch_params)) {
-        model.params.version = SWITCH_VERSION;
-    }
-    if (is_valid()) {
-        return MODEL_BUILT_IN;
-    }
-#endif
-    return MODEL_NONE;
+    return model_runner_load_built_in() ? MODEL_BUILT_IN : MODEL_NONE;
 }
 
 static void load(void) {
     standalone.origin = (uint8_t)load_params();
     standalone.load_pending = standalone.begun = false;
-    recorder_decode_inputs(standalone.origin == MODEL_NONE ? 0 : model.params.channels,
-                           model.params.gain);
+    recorder_decode_inputs(standalone.origin == MODEL_NONE ? 0 : model_runner_inputs(),
+                           model_runner_gain());
 }
 
 void standalone_power_up(Uart *bridge) {
@@ -85,16 +46,7 @@ void standalone_power_up(Uart *bridge) {
 }
 
 static void begin_at(uint32_t counter) {
-    DecoderClassifier classifier = NULL;
-#ifdef DECODER_BUILT_IN
-    if (standalone.origin == MODEL_BUILT_IN) {
-        classifier = decoder_built_in_classifier;
-    }
-#endif
-    decoder_init(&decoder, &model.params, classifier);
-    if (has_switch()) {
-        decoder_use_switch(&decoder, &model.switch_params);
-    }
+    model_runner_begin(standalone.origin == MODEL_BUILT_IN);
     standalone.begun = true;
     standalone.adc_run = recorder_adc_run();
     standalone.next_counter = counter;
@@ -102,18 +54,13 @@ static void begin_at(uint32_t counter) {
 }
 
 static void announce(Uart *listener) {
-    const DecoderDecision *decision = &decoder.decision;
-    uint8_t flags = decision->abstained ? DECISION_ABSTAINED : 0;
-    if (has_switch()) {
-        flags |= DECISION_SWITCHED;
-        flags |= decision->command == DECODER_NO_COMMAND ? 0 : DECISION_FIRST << decision->command;
-    }
+    ModelDecision made = model_runner_decision();
     if (listener) {
-        native_send_decision(listener, standalone.next_counter, decision->probability, flags);
+        native_send_decision(listener, standalone.next_counter, made.probability, made.flags);
     }
     if (listener != standalone.bridge) {
-        native_send_decision(standalone.bridge, standalone.conversions, decision->probability,
-                             flags);
+        native_send_decision(standalone.bridge, standalone.conversions, made.probability,
+                             made.flags);
     }
 }
 
@@ -140,8 +87,7 @@ static NOINLINE void decode(const Sample *sample, Uart *listener) {
     for (uint8_t channel = 0; channel < DECODER_CHANNELS; channel++) {
         counts[channel] = get_count(sample->frame.counts + 3 * channel);
     }
-    bool decided = lost && decoder_skip(&decoder, lost);
-    decided |= decoder_push(&decoder, counts);
+    bool decided = model_runner_push(lost, counts);
     standalone.next_counter = sample->counter + 1;
     standalone.conversions += lost + 1;
     if (decided) {
@@ -184,9 +130,11 @@ Result standalone_commit(uint16_t length, uint32_t crc) {
         return result;
     }
     // There is no RAM for a second copy, so the draft is judged in the running model's place.
-    model_store_read_draft((uint8_t *)&model, sizeof model);
+    uint16_t bytes;
+    uint8_t *room = model_runner_room(&bytes);
+    model_store_read_draft(room, bytes);
     standalone.load_pending = true;
-    if (judge_params(length) != STORED_VALID) {
+    if (model_runner_judge(length) != STORED_VALID) {
         return RESULT_MODEL_REFUSED;
     }
     model_store_commit_draft(length, crc);

@@ -9,6 +9,7 @@ import numpy as np
 from mindlark.core.cache import cached_build
 from mindlark.core.recording import Recording, Stream
 from mindlark.embedded.decoder_params import pack_with_switch
+from mindlark.embedded.ssvep_params import quantise_lights
 from mindlark.firmware.recorder_image import BUILD_FLAGS, TARGET_FLAGS, decoder_files
 from mindlark.live.loop import decode
 from mindlark.sources.wiring import eeg_info
@@ -37,16 +38,16 @@ def avr_console():
     return _build(("cc", "-O2", *includes), [HERE / "avr_console.c"], ("-lsimavr", "-lelf"))
 
 
-def driver(target, float_twin=None):
+def driver(target, float_twin=None, main="decoder_driver.c"):
     """The command that runs the decoder: on the "computer" under sanitizers, or on the "avr"."""
     files = decoder_files()
     compiler = ("avr-gcc", *TARGET_FLAGS, *BUILD_FLAGS) if target == "avr" else SANITIZED
     command = (*compiler, f"-I{files[0].parent}")
     if float_twin:
-        files = [path for path in files if path.suffix == ".h" or "validate" in path.name]
+        files = [path for path in files if path.suffix == ".h" or path.stem == "decoder_validate"]
         files.append(float_twin)
         command += ("-DFLOAT_DECODER", "-Wno-array-bounds")
-    program = _build(command, [*files, HERE / "decoder_driver.c"])
+    program = _build(command, [*files, HERE / "driver_io.h", HERE / main])
     return [avr_console(), program] if target == "avr" else [program]
 
 
@@ -83,6 +84,11 @@ def run_c(command, board, counts, blob=None):
     return Run(*by_sample, *map(int, done.stderr.split()))
 
 
+def run_lights(target, model, counts, wiring=None):
+    blob = quantise_lights(model, wiring).tobytes()
+    return run_c(driver(target, main="ssvep_driver.c"), model, counts, blob)
+
+
 def as_recording(board, counts):
     info = eeg_info("counts", 250, board.channels, [24] * len(board.channels))
     return Recording((Stream(info, counts * STEP_UV),))
@@ -90,10 +96,10 @@ def as_recording(board, counts):
 
 def run_host(board, counts):
     made = {round(item.time_s * 250): item for item in decode(board, as_recording(board, counts))}
-    second, numbers = board.classes[1], {None: -1, board.classes[0]: 0, board.classes[1]: 1}
+    second, numbers = board.classes[1], {name: at for at, name in enumerate(board.classes)}
     return Run(
         {at: item.probabilities[second] if item.label else np.nan for at, item in made.items()},
-        {at: numbers[item.command] for at, item in made.items()},
+        {at: numbers.get(item.command, -1) for at, item in made.items()},
     )
 
 

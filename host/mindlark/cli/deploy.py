@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
+from mindlark.cli.named_models import MODEL_HELP, PRIOR, SSVEP, refuse_frequencies, warn_of_lights
 from mindlark.cli.source_flags import ChannelsFlag
-from mindlark.cli.switch_flags import SensitivityFlag, SwitchFlag, set_switch
+from mindlark.cli.switch_flags import FrequenciesFlag, SensitivityFlag, SwitchFlag, set_switch
 from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
 
@@ -25,7 +26,7 @@ _UNUSED_STORE = {
 
 
 def deploy(
-    model: Annotated[Path | None, typer.Argument(help="A model file, or `prior`.")] = None,
+    model: Annotated[Path | None, typer.Argument(help=MODEL_HELP)] = None,
     source: Annotated[
         str | None,
         typer.Option(help="serial:PORT, wifi:HOST or ble:NAME. Default: the plugged-in board."),
@@ -36,18 +37,20 @@ def deploy(
     json: JsonFlag = False,
     sensitivity: SensitivityFlag = None,
     switch: SwitchFlag = True,
+    frequencies: FrequenciesFlag = None,
 ) -> None:
     """Store a model on the recorder, which then decodes with no computer."""
     from mindlark.embedded.deploy import deployed, undeploy
 
-    has_model_flags = channels is not None or sensitivity is not None or not switch
+    has_model_flags = (channels, sensitivity, frequencies) != (None, None, None) or not switch
     if (model is not None) + show + remove != 1 or (has_model_flags and model is None):
         raise MindlarkError(
             "deploy does one thing at a time.",
             "Give a MODEL (with --channels or --sensitivity if need be), or --show, or --remove.",
         )
     if model is not None:
-        _store(model.name, *load_wired(model, channels, sensitivity, switch), source, json)
+        board, wiring = load_wired(model, channels, sensitivity, switch, frequencies)
+        _store(model.name, board, wiring, source, json)
         return
     state = undeploy(source) if remove else deployed(source)
     if json:
@@ -57,29 +60,39 @@ def deploy(
 
 
 def load_wired(
-    path: Path, channels: str | None, sensitivity: int | None = None, switch: bool = True
+    path: Path,
+    channels: str | None,
+    sensitivity: int | None = None,
+    switch: bool = True,
+    frequencies: str | None = None,
 ) -> tuple["Model", tuple[str, ...]]:
-    """The recorder's form of a model file or of `prior`, and the electrodes on its inputs."""
+    """The recorder's form of a model file or a named one, and the electrodes on its inputs."""
     from mindlark.decoding.imagery.priors import load_prior, montage_holding
     from mindlark.decoding.model_file import load_model
     from mindlark.decoding.recorder_forms import board_model
+    from mindlark.decoding.ssvep.model import ssvep_model
     from mindlark.embedded.deploy import board_wiring
     from mindlark.sources.wiring import wiring_note
 
     named = None if channels is None else parse_channels(channels)
-    if str(path) == "prior":
-        board = board_model(load_prior(montage_holding(named or ()) or "recommended"))
+    refuse_frequencies(str(path), frequencies)
+    if str(path) == PRIOR:
+        model = load_prior(montage_holding(named or ()) or "recommended")
+    elif str(path) == SSVEP:
+        model = ssvep_model(frequencies, named, "--channels")
     else:
-        board = board_model(load_model(path))
+        model = load_model(path)
+    board = board_model(set_switch(board_model(model), sensitivity, switch))
+    warn_of_lights(board)
     wiring = board_wiring(board, named)
     warn_all(() if named else (wiring_note(wiring),))
-    return set_switch(board, sensitivity, switch), wiring
+    return board, wiring
 
 
 def _store(
     name: str, board: "Model", wiring: tuple[str, ...], source: str | None, as_json: bool
 ) -> None:
-    from mindlark.cli.score_text import board_score_line
+    from mindlark.cli.score_text import board_line
     from mindlark.embedded import deploy as deploying
 
     state = deploying.deploy(board, source, channels=wiring)
@@ -89,7 +102,12 @@ def _store(
         print_json(asdict(state) | {"verified": True, "score": board.score})
         return
     say(f"{name} is stored and verified. The recorder runs it from power-on.")
-    say(board_score_line(board.score))
+    say(board_line(board))
+    if state.frequencies_hz:
+        say(
+            "A receiver's targets must flicker at the same frequencies: "
+            "`mindlark flash receiver --frequencies` sets them."
+        )
     _print_activity(state)
 
 
@@ -99,6 +117,8 @@ def _print_state(state: "Deployment") -> None:
         say(f"Classes   {', '.join(state.classes)}")
         say(f"Inputs    {', '.join(state.channels)}")
         say(f"Pipeline  {state.pipeline}")
+    if state.frequencies_hz:
+        say(f"Lights    {', '.join(f'{hz:g}' for hz in state.frequencies_hz)} Hz")
     if state.accuracy is not None:
         say(f"Accuracy  {state.accuracy:.0%} of {state.trials} held-out trials")
     if state.stored == "valid":

@@ -7,14 +7,13 @@ import typer
 
 from mindlark.cli.common import JsonFlag, print_json, say, warn
 from mindlark.cli.deploy import load_wired
-from mindlark.cli.score_text import board_score_line
-from mindlark.cli.switch_flags import SensitivityFlag, SwitchFlag
+from mindlark.cli.named_models import MODEL_HELP
+from mindlark.cli.score_text import board_line
+from mindlark.cli.switch_flags import FrequenciesFlag, SensitivityFlag, SwitchFlag
 
 
 def export(
-    model: Annotated[
-        Path, typer.Argument(help="A model file, or `prior` to decode with no calibration.")
-    ],
+    model: Annotated[Path, typer.Argument(help=MODEL_HELP)],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")],
     channels: Annotated[
         str | None,
@@ -24,12 +23,13 @@ def export(
     json: JsonFlag = False,
     sensitivity: SensitivityFlag = None,
     switch: SwitchFlag = True,
+    frequencies: FrequenciesFlag = None,
 ) -> None:
     """Write a model's whole chain as standalone C, with test vectors and a size report."""
     from mindlark.embedded.export.folder import export_c
 
-    board, wiring = load_wired(model, channels, sensitivity, switch)
-    score_line = board_score_line(board.score)
+    board, wiring = load_wired(model, channels, sensitivity, switch, frequencies)
+    score_line = board_line(board)
     done = export_c(board, output, wiring, gain, score_line)
     tell = warn if json else say
     tell(f"Wrote {len(done.files)} files to {output}; start with README.md.")

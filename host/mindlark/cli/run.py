@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mindlark.cli import named_models
 from mindlark.cli import source_flags as flags
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag
-from mindlark.cli.switch_flags import SensitivityFlag, SwitchFlag, set_switch
+from mindlark.cli.switch_flags import FrequenciesFlag, SensitivityFlag, SwitchFlag, set_switch
 from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
 
@@ -27,9 +28,7 @@ _SWAPPED_LEDS = (
 
 
 def run(
-    model: Annotated[
-        str, typer.Argument(help="A model file, or `prior` to decode with no calibration.")
-    ],
+    model: Annotated[str, typer.Argument(help=named_models.MODEL_HELP)],
     source: flags.SourceFlag = None,
     osc: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Send decisions to a receiver.")
@@ -52,6 +51,7 @@ def run(
     json: JsonFlag = False,
     sensitivity: SensitivityFlag = None,
     switch: SwitchFlag = True,
+    frequencies: FrequenciesFlag = None,
 ) -> None:
     """Decode a source live, until it ends or you press Ctrl-C."""
     from mindlark.cli.live_line import decision_text, live_line
@@ -59,12 +59,17 @@ def run(
     from mindlark.decoding.imagery.priors import leave_out, prior_for_source
     from mindlark.decoding.model_file import load_model
     from mindlark.decoding.recorder_forms import board_model
+    from mindlark.decoding.ssvep.model import ssvep_model
     from mindlark.live.loop import run_decoder
     from mindlark.outputs.osc import OscOutput, parse_address
     from mindlark.sources.opening import open_source
     from mindlark.tasks.descriptions import describe_task
 
-    loaded = None if model == "prior" else load_model(model)
+    named_models.refuse_frequencies(model, frequencies)
+    named = None if channels is None else parse_channels(channels)
+    loaded = None
+    if model != named_models.PRIOR:
+        loaded = ssvep_model(frequencies) if model == named_models.SSVEP else load_model(model)
     end_s = math.inf if duration is None else duration + 1e-9
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         output = stack.enter_context(OscOutput(*parse_address(osc))) if osc else None
@@ -72,7 +77,7 @@ def run(
             open_source(
                 source,
                 speed=flags.parse_speed(speed),
-                channels=None if channels is None else parse_channels(channels),
+                channels=named,
                 rate_hz=rate,
                 gain=gain,
                 model=loaded,
@@ -83,12 +88,15 @@ def run(
         warn_all(opened.notes)
         if loaded is None:
             loaded = prior_for_source(opened.streams[opened.eeg_stream], opened.name)
-        if opened.recording is not None:
+        if model == named_models.SSVEP:
+            loaded = named_models.ssvep_for_source(frequencies, opened, named)
+        elif opened.recording is not None:
             loaded = leave_out(loaded, [opened.recording])
             if channels is not None:
                 warn_all(["--channels does nothing to a file; --channel-names renames its own."])
         if output is not None and [name.casefold() for name in loaded.classes] == ["right", "left"]:
             warn_all([_SWAPPED_LEDS])
+        named_models.warn_of_lights(loaded, output)
         per_stimulus = describe_task(loaded.task).per_stimulus
         loaded = set_switch(_with_window(loaded, per_stimulus, window), sensitivity, switch)
         if board:

@@ -114,6 +114,14 @@ def board_score_line(score: dict[str, Any] | None) -> str:
     )
 
 
+def board_line(board: "Model") -> str:
+    from mindlark.tasks.descriptions import describe_task
+
+    if board.score is None and describe_task(board.task).has_lights:
+        return "It needs no calibration, and so has no score for you; `mindlark app` can check it."
+    return board_score_line(board.score)
+
+
 def describe_board(model: "Model") -> tuple[dict[str, Any] | None, str]:
     """The held-out score of the model's form for the recorder, and a sentence on it."""
     from mindlark.decoding.recorder_forms import board_model

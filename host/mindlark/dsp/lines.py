@@ -1,6 +1,6 @@
 """Spectral lines: how far each channel's amplitude at a few known frequencies exceeds the noise.
 
-Its twin is firmware_recorder_atmega/decoder/ssvep_lines.c.
+Its twins in C are the decoder_ssvep_demodulate.c and decoder_ssvep_lines.c of the recorder.
 """
 
 import math
@@ -22,6 +22,7 @@ _SETTLING_HOPS, _FIRST_NOISE_HOP = 3, 6
 _NOISE_MEMORY_HOPS = (30, 600)  # at the start and at most, three times over
 _LOUDEST_NOISE = 2.0
 _LEVEL_RATE = 0.03
+_MOST_LINES = 6  # whose noise the recorder has time to learn in a hop; more take turns
 
 
 class LineBank:
@@ -76,21 +77,27 @@ class LineAverage:
             return
         # The ridge is for channels that repeat each other, or that sum to nothing.
         root = np.linalg.cholesky(self._noise + (1e-9 * self._noise + 1e-9) * self._identity)
-        white = np.linalg.solve(root, sums[..., None])[..., 0]
+        white: Phasors = np.linalg.solve(root, sums[..., None])[..., 0].astype(complex, copy=False)
         power = float(np.vdot(white, white).real) / white.size
         # The louder a hop, the less it counts: that is all the artefact rejection there is.
         self.average += white * (self._gain / max(power, 1.0))
-        self._sums = sums * math.sqrt(_LOUDEST_NOISE / max(power, _LOUDEST_NOISE))
-        self._learn_noise(min(power, _LOUDEST_NOISE))
+        self._learn_noise(sums, white)
 
-    def _learn_noise(self, power: float) -> None:
-        # The real and the imaginary part take turns, which halves the recorder's work.
-        part = self._sums.real if self._hops % 2 else self._sums.imag
+    def _learn_noise(self, sums: Phasors, white: Phasors) -> None:
+        """The real and imaginary parts take turns, which halves the recorder's work.
+
+        One is learnt, and the other says how loud the hop is, so that an artefact can be limited.
+        """
+        part, other = (sums.real, white.imag) if self._hops % 2 else (sums.imag, white.real)
+        loudness = 2 * float((other * other).sum()) / other.size
+        kept_power = _LOUDEST_NOISE / max(loudness, _LOUDEST_NOISE)
+        self._sums = sums * math.sqrt(kept_power)
         shortest, longest = _NOISE_MEMORY_HOPS
         share = 3 / min(shortest + self._hops, longest)
-        level = 1 + _LEVEL_RATE * (power - 1)  # follows a change of loudness within seconds
-        self._noise *= level * (1 - share)
-        self._noise += part[:, :, None] * (2 * level * share * part)[:, None]
+        level = 1 + _LEVEL_RATE * (loudness * kept_power - 1)  # follows loudness within seconds
+        lines = slice(self._hops // 2 % 2, None, 2) if len(part) > _MOST_LINES else slice(None)
+        products = part[lines, :, None] * (2 * level * share * kept_power * part[lines, None])
+        self._noise[lines] = level * (1 - share) * self._noise[lines] + products
 
 
 def average_gain(decay: float) -> float:

@@ -107,10 +107,7 @@ def quantise_switch(board: Model) -> NDArray[Any]:
 
 def quantise(board: Model, wiring: Sequence[str] | None = None, gain: int = 24) -> NDArray[Any]:
     """One record of `LAYOUT`. A classifier that is not linear leaves its weights at 0."""
-    if gain not in GAINS:
-        raise MindlarkError(
-            f"The ADS1299 has no gain of {gain}.", f"Give one of {', '.join(map(str, GAINS))}."
-        )
+    flat = flat_counts(gain)
     check_window(board.window_s)
     form.check_fits(board)
     filters = board.array("spatial_filters", None, len(board.channels))
@@ -124,7 +121,7 @@ def quantise(board: Model, wiring: Sequence[str] | None = None, gain: int = 24) 
     params = np.zeros((), LAYOUT)
     params["version"], params["gain"], params["feature_count"] = VERSION, gain, count
     params["band"][:count] = bands
-    params["flat_counts"] = math.ceil(FLAT_PEAK_TO_PEAK_UV / microvolts_per_count(gain))
+    params["flat_counts"] = flat
     for name, low, high in (
         ("drift_every_windows", 0, 255),
         ("drift_lag_steps", 0, 3),
@@ -160,6 +157,14 @@ def _check_sizes(board: Model, features: int, bands: int, sections: int) -> None
                 f"This model has {have} {what}, and the recorder has memory and time for {room}.",
                 "Train a smaller one, or run it on the computer.",
             )
+
+
+def flat_counts(gain: int) -> int:
+    if gain not in GAINS:
+        raise MindlarkError(
+            f"The ADS1299 has no gain of {gain}.", f"Give one of {', '.join(map(str, GAINS))}."
+        )
+    return math.ceil(FLAT_PEAK_TO_PEAK_UV / microvolts_per_count(gain))
 
 
 def channel_inputs(board: Model, wiring: Sequence[str] | None) -> list[int]:

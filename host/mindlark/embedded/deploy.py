@@ -8,11 +8,14 @@ from typing import Any
 from mindlark.core import MindlarkError
 from mindlark.decoding.model import Model
 from mindlark.decoding.recorder_forms import board_model
+from mindlark.decoding.ssvep.model import KIND as SSVEP_KIND
+from mindlark.decoding.ssvep.model import model_lights
 from mindlark.decoding.switch import SENSITIVITIES, has_switch, sensitivity_of, without_switch
+from mindlark.embedded import ssvep_params
 from mindlark.embedded.decoder_params import SWITCH_VERSION, pack_with_switch
 from mindlark.sources.recorder import store
 from mindlark.sources.recorder.opening import open_link
-from mindlark.sources.wiring import input_names, wiring_for_model
+from mindlark.sources.wiring import input_names, model_wiring
 from mindlark.wire.counts import CHANNELS
 
 
@@ -21,7 +24,7 @@ class Deployment:
     """`running` is none, stored or built-in; `stored` is none, valid, damaged or newer.
 
     The other fields describe a valid stored model. `accuracy` is held out, and None for a prior.
-    `sensitivity` is its switch's, and None if it has none.
+    `sensitivity` is its switch's, and None if it has none. `frequencies_hz` are its lights'.
     """
 
     running: str
@@ -33,17 +36,18 @@ class Deployment:
     accuracy: float | None = None
     trials: int | None = None
     sensitivity: int | None = None
+    frequencies_hz: tuple[float, ...] = ()
 
 
 def board_wiring(model: Model, channels: Sequence[str] | None) -> tuple[str, ...]:
     """The electrodes on the inputs, in order. By default, as `mindlark run` takes them."""
-    return input_names(channels or wiring_for_model(model.channels), CHANNELS)
+    return input_names(channels or model_wiring(model), CHANNELS)
 
 
 def deploy(
     model: Model, source: str | None = None, *, channels: Sequence[str] | None = None
 ) -> Deployment:
-    """Store a linear model in the recorder's EEPROM and verify it. It then decodes from power-on.
+    """Store a model in the recorder's EEPROM and verify it. It then decodes from power-on.
 
     `channels` names the electrodes on its inputs, in order. Firmware that knows no switch gets the
     model without it, which `as_deployed` tells.
@@ -58,7 +62,13 @@ def deploy(
             "Train it with shorter class names.",
         )
     with open_link(source) as link:
-        if store.store_info(link).decoder_version < SWITCH_VERSION:
+        newest = store.store_info(link).decoder_version
+        if board.kind == SSVEP_KIND and newest < ssvep_params.VERSION:
+            raise MindlarkError(
+                "This recorder's firmware cannot decode flickering lights. Its model is unchanged.",
+                "Run `mindlark flash recorder` and `mindlark flash bridge`, then deploy again.",
+            )
+        if newest < SWITCH_VERSION:
             params, label = _pack(without_switch(board), wiring)
         return _describe(store.write_store(link, params + label), label)
 
@@ -100,7 +110,12 @@ def _pack(board: Model, wiring: Sequence[str]) -> tuple[bytes, bytes]:
     }
     if has_switch(board):
         label["sensitivity"] = sensitivity_of(board)
-    return pack_with_switch(board, wiring), json.dumps(label, separators=(",", ":")).encode()
+    if board.kind == SSVEP_KIND:
+        label["frequencies_hz"] = list(model_lights(board).values())
+        params = ssvep_params.quantise_lights(board, wiring).tobytes()
+    else:
+        params = pack_with_switch(board, wiring)
+    return params, json.dumps(label, separators=(",", ":")).encode()
 
 
 def _describe(info: store.StoreInfo, label: bytes) -> Deployment:
@@ -118,6 +133,7 @@ def _unpack_label(packed: bytes) -> dict[str, Any]:
             fields |= {"accuracy": label["accuracy"], "trials": int(label["trials"])}
         if label.get("sensitivity") in SENSITIVITIES:
             fields["sensitivity"] = int(label["sensitivity"])
+        fields["frequencies_hz"] = tuple(map(float, label.get("frequencies_hz", ())))
         return fields | {"pipeline": str(label["pipeline"])}
     except (ValueError, KeyError, TypeError):
         return {}

@@ -19,7 +19,7 @@ from mindlark.sources.recorder.source import RecorderSource
 from mindlark.sources.recorder.wifi.source import WifiSource, wifi_connector
 from mindlark.sources.replay import ReplaySource
 from mindlark.sources.serial_port import serial_connector
-from mindlark.sources.wiring import wiring_for_model, wiring_note
+from mindlark.sources.wiring import model_wiring, wiring_note
 from mindlark.wire.settings import checked_rate_hz
 
 _SERIAL_BOARDS: dict[str, type[RecorderSource | CytonSource]] = {
@@ -58,7 +58,7 @@ def open_source(
             f"--channel-names and --brainflow-board are for files, and {source} is not one.",
             "Name a live source's electrodes with --channels.",
         )
-    wiring = wiring_for_model(model.channels) if model and channels is None else None
+    wiring = model_wiring(model) if model and channels is None else None
     if scheme in _HEADSETS:
         if rate_hz is not None or gain is not None:
             raise MindlarkError(f"{source} has its own settings.", "Leave out --rate and --gain.")

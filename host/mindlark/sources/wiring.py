@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from mindlark.core import MindlarkError, StreamInfo
 from mindlark.core.channels import MONTAGES, channel_key, has_channels
+from mindlark.decoding.model import Model
 from mindlark.wire.counts import CHANNELS, FULL_SCALE_COUNT, microvolts_per_count
 
 _USUAL = MONTAGES["recommended"]
@@ -32,6 +33,14 @@ def wiring_note(names: Sequence[str]) -> str:
 def wiring_for_model(channels: Sequence[str]) -> Sequence[str]:
     """A model of some of the usual electrodes was still recorded with all of them in place."""
     return _USUAL if len(channels) < CHANNELS and has_channels(_USUAL, channels) else channels
+
+
+def model_wiring(model: Model) -> Sequence[str]:
+    """The electrodes on a board's inputs, if the user does not say. A model may use only some."""
+    worn = model.settings.get("wiring")
+    if isinstance(worn, list) and all(isinstance(name, str) for name in worn):
+        return worn
+    return wiring_for_model(model.channels)
 
 
 def eeg_info(name: str, rate_hz: float, names: Sequence[str], gains: Sequence[int]) -> StreamInfo:

@@ -111,7 +111,7 @@ def _collisions(frequencies_hz: Sequence[float]) -> Iterator[str]:
 
 
 def _line(hz: float, harmonic: int) -> str:
-    return f"{hz:g} Hz" if harmonic == 1 else f"{harmonic} x {hz:g} Hz"
+    return f"{hz:g} Hz" if harmonic == 1 else f"harmonic {harmonic} of {hz:g} Hz"
 
 
 def light_events(lights: Mapping[str, float]) -> dict[str, str]:

@@ -114,7 +114,12 @@ class BoardDecision(NamedTuple):
     @property
     def command(self) -> int | None:
         """The position of the class that the model's switch commands."""
-        return 0 if self.flags & 4 else 1 if self.flags & 8 else None
+        return next((place for place in range(4) if self.flags & 4 << place), None)
+
+    @property
+    def watches_lights(self) -> bool:
+        """Whether it is an SSVEP decision, whose `probability` is only the LEDs' level."""
+        return bool(self.flags & 64)
 
 
 class Reply(NamedTuple):

@@ -12,6 +12,8 @@ from mindlark.decoding.ssvep.front_end import LineFrontEnd, LineWindow
 from mindlark.decoding.ssvep.model import HALF_INTENT_EVIDENCE
 from mindlark.decoding.switch import has_switch
 
+_SUREST_LOG_ODDS = 30.0  # so that an intent stays under 1
+
 
 class LightJudge:
     """The half of the decoder that a tuned model changes."""
@@ -28,7 +30,7 @@ class LightJudge:
                 yield Decision(window.end_s, None, equal, window.fault, watches_lights=True)
                 continue
             evidence = self._evidence.advance(window.average)
-            odds = np.exp(evidence - HALF_INTENT_EVIDENCE)
+            odds = np.exp(np.minimum(evidence - HALF_INTENT_EVIDENCE, _SUREST_LOG_ODDS))
             intent = dict(zip(classes, (odds / (1 + odds)).tolist(), strict=True))
             yield Decision(
                 window.end_s,

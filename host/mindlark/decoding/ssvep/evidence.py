@@ -1,6 +1,6 @@
 """The evidence for each light, which sharpens as the person's pattern over the scalp is learnt.
 
-Its twin is firmware_recorder_atmega/decoder/ssvep_evidence.c.
+Its twin is firmware_recorder_atmega/decoder/decoder_ssvep_evidence.c.
 """
 
 from dataclasses import replace
@@ -17,8 +17,8 @@ _RIVAL_SHARE = 0.3
 _LESSON_WINDOWS = 10
 _LESSON_EVIDENCE = 2.5  # from here a window teaches, and in full from 1 higher
 _FIRST_PATTERN = 5.0
-_PRIOR_LESSONS, MEMORY_LESSONS = 8.0, 30.0
-LARGEST_PATTERN = 700.0  # as a Frobenius norm; no signal gives more on the recorder
+_LOUDEST_LESSON = 200.0  # so that patterns fit 16 bits on the recorder
+_PRIOR_LESSONS, _MEMORY_LESSONS = 8.0, 30.0
 
 
 class Patterns:
@@ -40,14 +40,16 @@ class Patterns:
         spectra = np.linalg.eigvalsh(self.matrices)
         is_symmetric = np.allclose(self.matrices, self.matrices.transpose(0, 2, 1))
         is_sound = is_symmetric and spectra.min() > -1e-6 and spectra[-1].max() > 0.1
-        if not (is_sound and 0 <= self.lessons.min() <= self.lessons.max() <= 2 * MEMORY_LESSONS):
+        is_sound &= spectra.sum(axis=1).max() < _LOUDEST_LESSON + 1
+        if not (is_sound and 0 <= self.lessons.min() <= self.lessons.max() <= 2 * _MEMORY_LESSONS):
             raise damaged_model("The model file", "its patterns are out of range")
 
     def learn(self, light: int, average: Phasors, weight: float = 1.0) -> None:
-        self.lessons[light] = min(self.lessons[light] + weight, MEMORY_LESSONS)
+        self.lessons[light] = min(self.lessons[light] + weight, _MEMORY_LESSONS)
         for line in np.flatnonzero(self.lights == light):
-            self.lessons[-1] = min(self.lessons[-1] + weight, 2 * MEMORY_LESSONS)
+            self.lessons[-1] = min(self.lessons[-1] + weight, 2 * _MEMORY_LESSONS)
             product = np.outer(average[line], average[line].conj()).real
+            product *= _LOUDEST_LESSON / max(np.trace(product), _LOUDEST_LESSON)
             for place, count in ((line, self.lessons[light]), (-1, self.lessons[-1])):
                 share = weight / (count + _PRIOR_LESSONS)
                 self.matrices[place] += share * (product - self.matrices[place])

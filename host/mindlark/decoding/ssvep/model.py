@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from mindlark.tasks.ssvep import LIGHT_LIMITS, LIMITS_HZ, collision_notes, parse
 KIND = "ssvep"
 UNTUNED = "untuned"  # its pipeline
 WINDOW_S = 3.0
-RECORDER_WINDOW_S = 4.0  # a longer average could outgrow its 16 bits
+RECORDER_WINDOWS_S = (1.0, 4.0)  # any other average could outgrow its 16 bits
 # The evidence at which a command starts, for each sensitivity. An intent of 0.5 is the default's.
 ON_EVIDENCE = (4.6, 3.9, 3.3, 3.0, 2.7)
 HALF_INTENT_EVIDENCE = ON_EVIDENCE[DEFAULT_SENSITIVITY - 1]
@@ -42,15 +43,18 @@ def ssvep_model(
     """
     lights = parse_frequencies(frequencies)
     names = parse_channels(channels) if isinstance(channels, str) else channels
-    used = posterior_channels(MONTAGES["occipital"] if names is None else names, where)
+    names = MONTAGES["occipital"] if names is None else names
+    used = posterior_channels(names, where)
     evidence = np.outer(ON_EVIDENCE, [1, _OFF_SHARE])
-    settings = {
+    settings: dict[str, Any] = {
         "frequencies_hz": list(lights.values()),
         "top_hz": max(hz for _, hz in _lines(list(lights.values()))),
         "switch_sensitivity": DEFAULT_SENSITIVITY,
         "switch_dwell_windows": _DWELL_WINDOWS,
         "switch_turn_windows": 0,
     }
+    if len(used) < len(names) <= MAX_CHANNELS:
+        settings["wiring"] = list(names)
     arrays = {"switch_thresholds": 1 / (1 + np.exp(HALF_INTENT_EVIDENCE - evidence))}
     return Model(
         SSVEP.name, UNTUNED, KIND, tuple(lights), used, RATE_HZ, WINDOW_S, settings, arrays
@@ -89,6 +93,10 @@ def model_notes(model: Model) -> list[str]:
     return collision_notes(model_lights(model)) + electrode_notes(model.channels)
 
 
+def evidence_of(intent: float) -> float:
+    return HALF_INTENT_EVIDENCE + math.log(intent / (1 - intent))
+
+
 def window_hops(model: Model) -> int:
     check_window(model.window_s)
     return round(model.window_s * HOPS_PER_S)
@@ -104,11 +112,11 @@ def recorder_form(model: Model) -> Model:
     model_lights(model)
     if len(model.channels) > MAX_CHANNELS:
         raise damaged_model("The model file", f"it has over {MAX_CHANNELS} channels")
-    if model.window_s > RECORDER_WINDOW_S:
+    shortest_s, longest_s = RECORDER_WINDOWS_S
+    if not shortest_s <= model.window_s <= longest_s:
         raise MindlarkError(
-            f"This model's window is {model.window_s:g} s, and the recorder's limit for lights is "
-            f"{RECORDER_WINDOW_S:g} s.",
-            f"Train it again with --window {RECORDER_WINDOW_S:g} or less.",
+            f"This model's window is {model.window_s:g} s, which the recorder cannot run.",
+            f"Train it again with a --window from {shortest_s:g} to {longest_s:g}.",
         )
     if not has_switch(model):
         raise MindlarkError(

@@ -53,6 +53,10 @@ def vectors_header(board: Model, inputs: list[int], gain: int) -> str:
         "float CASE_FEATURES": cases,
         "float CASE_PROBABILITIES": np.array([classifier.probability(case) for case in cases]),
     }
+    return vectors_text(sizes, tables)
+
+
+def vectors_text(sizes: dict[str, int], tables: dict[str, NDArray[Any]]) -> str:
     return "\n".join(
         [
             "// What Mindlark computes, in floating point, from the signal in selfcheck.c.",
@@ -70,15 +74,20 @@ def _table(declaration: str, values: NDArray[Any]) -> str:
     return f"static const {declaration}{shape} IN_FLASH = {c_initialiser(values)};\n"
 
 
+def noise_counts(n_samples: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Each input's offset, and noise from 0 to 2047, as every selfcheck.c makes them."""
+    noise, state = np.empty((n_samples, MAX_CHANNELS), np.int64), 1
+    for place in np.ndindex(*noise.shape):
+        state = (state * 1664525 + 1013904223) % 2**32
+        noise[place] = state >> 21
+    return np.resize([6_700_000, -6_700_000], MAX_CHANNELS), noise
+
+
 def _signal(n_samples: int) -> NDArray[np.int64]:
     """The same counts as `make_sample` in selfcheck.c."""
-    counts, state = np.empty((n_samples, MAX_CHANNELS), np.int64), 1
-    for sample, channel in np.ndindex(*counts.shape):
-        state = (state * 1664525 + 1013904223) % 2**32
-        loudness = 1 + (sample // 256 + channel) % 3
-        offset = -6_700_000 if channel % 2 else 6_700_000
-        counts[sample, channel] = offset + ((state >> 21) - 1024) * loudness
-    return counts
+    offsets, noise = noise_counts(n_samples)
+    loudness = 1 + (np.arange(n_samples)[:, None] // 256 + np.arange(MAX_CHANNELS)) % 3
+    return offsets + (noise - 1024) * loudness
 
 
 def _host_windows(board: Model, counts: Floats, gain: int) -> list[Window]:

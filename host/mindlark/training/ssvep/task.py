@@ -8,7 +8,7 @@ import numpy as np
 from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.channels import has_channels, is_auxiliary, parse_channels
 from mindlark.decoding.model import Model
-from mindlark.decoding.ssvep.electrodes import posterior_channels
+from mindlark.decoding.ssvep.electrodes import MAX_CHANNELS, posterior_channels
 from mindlark.decoding.ssvep.model import UNTUNED, model_notes, ssvep_model
 from mindlark.decoding.switch import SENSITIVITIES, sensitivity_of, with_sensitivity, without_switch
 from mindlark.training.base import TrialTask
@@ -42,6 +42,9 @@ class SsvepTask(TrialTask):
         channels, self.notes = _choose_channels(recordings, options.channels)
         lights, self.runs = label_looks(recordings, options)
         self.blank = ssvep_model(lights, channels)
+        worn = recordings[0].eeg.info.channels
+        if len(channels) < len(worn) <= MAX_CHANNELS and has_channels(worn, channels):
+            self.blank.settings["wiring"] = list(worn)
         if options.window_s is not None:
             self.blank = replace(self.blank, window_s=options.window_s)
         if options.sensitivity is not None:
@@ -138,7 +141,8 @@ def _choose_channels(
     first = recordings[0]
     if asked is None:
         held = [recording.eeg.info.channels for recording in recordings]
-        names = [name for name in held[0] if all(has_channels(one, [name]) for one in held)]
+        shared = (name for name in held[0] if all(has_channels(one, [name]) for one in held))
+        names = [name for name in shared if not is_auxiliary(name)]
     else:
         names = list(parse_channels(asked if isinstance(asked, str) else ",".join(asked)))
     if not names:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from pythonosc.osc_message import OscMessage
+from pythonosc.osc_packet import OscPacket
 
 from mindlark.core import Recording
 from mindlark.decoding.decision import Decision, abstain, decide
@@ -65,9 +65,13 @@ def unplugged_kit(
 
 
 def _read_decision(datagram: bytes, time_s: float, model: Model) -> Decision:
-    """The bridge sends only the LEDs' level. With a switch that is the command, and no more."""
-    (second,) = OscMessage(datagram).params
-    classes = model.classes
+    """With a switch, the bridge sends the command and no more."""
+    sent = {one.message.address: one.message.params[0] for one in OscPacket(datagram).messages}
+    second, classes = sent["/data"], model.classes
+    if (light := sent.get("/mindlark/light")) is not None:
+        shares = np.eye(len(classes))[light - 1] if light else np.ones(len(classes)) / len(classes)
+        decision = decide(time_s, classes, shares)
+        return replace(decision, command=decision.label if light else None, watches_lights=True)
     if has_switch(model):
         decision = decide(time_s, classes, np.array([1 - second, second]))
         return replace(decision, command=None if second == 0.5 else decision.label)

@@ -1,0 +1,93 @@
+// What every decoder does first with an input: faults, offset removal, decimation and biquads.
+#ifndef DECODER_INPUT_H
+#define DECODER_INPUT_H
+
+#include <stddef.h>
+
+#include "decoder.h"
+#include "decoder_multiply.h"
+
+#define RAILED_COUNTS INT32_C(8371831)
+
+enum { BRIDGED_SAMPLES = 6 }; // a hop may lose this many
+// 5, 18, 26, 18, 5, with a null at 100 Hz. Together they scale by 216/256.
+enum { OUTER_TAP = 5 * 3, INNER_TAP = 18 * 3, CENTRE_TAP = 26 * 3 };
+
+// Limits `value` to the range from -top * 2^24 to just under top * 2^24, by its top byte alone.
+DECODER_INLINE int32_t saturate(int32_t value, uint8_t top) {
+    if ((uint8_t)((uint8_t)((uint32_t)value >> 24) + top) < (uint8_t)(2 * top)) {
+        return value;
+    }
+    return value < 0 ? -((int32_t)top << 24) : ((int32_t)top << 24) - 1;
+}
+
+// The change since the last count. Across a railed one it is 0, so that no step rings on.
+static inline int32_t take_count(DecoderInput *input, int32_t count, bool *railed) {
+    if (count >= RAILED_COUNTS || count <= -RAILED_COUNTS) {
+        *railed = true;
+        input->has_last = false;
+        return 0;
+    }
+    if (count < input->lowest) {
+        input->lowest = count;
+    }
+    if (count > input->highest) {
+        input->highest = count;
+    }
+    int32_t step = input->has_last ? count - input->last_count : 0;
+    input->last_count = count;
+    input->has_last = true;
+    return step;
+}
+
+// previous * 7/8 + step, in 1/128 counts. The sum is formed at half scale, where it fits.
+static inline int32_t integrate(int32_t previous, int32_t step) {
+    return saturate(multiply_byte(previous, 7 * 16) + step * 64, 32) * 2;
+}
+
+static inline int32_t anti_alias(int32_t newest, const int32_t *history) {
+    int32_t sum = multiply_byte(newest + history[3], OUTER_TAP);
+    sum += multiply_byte(history[0] + history[2], INNER_TAP);
+    sum += multiply_byte(history[1], CENTRE_TAP);
+    return (sum + 32) >> 6;
+}
+
+// Takes one count, or a lost one if that is NULL. If it `is_kept`, gives a sample in half counts.
+DECODER_INLINE int32_t input_advance(DecoderInput *input, const int32_t *count, bool is_kept,
+                                     bool *railed) {
+    int32_t step = 0;
+    if (count != NULL) {
+        step = take_count(input, *count, railed);
+    } else {
+        input->has_last = false;
+    }
+    int32_t *history = input->history;
+    int32_t newest = integrate(history[0], step);
+    int32_t sample = is_kept ? anti_alias(newest, history) : 0;
+    history[3] = history[2];
+    history[2] = history[1];
+    history[1] = history[0];
+    history[0] = newest;
+    return sample;
+}
+
+static inline void input_start_hop(DecoderInput *input) {
+    input->lowest = INT32_C(1) << 23;
+    input->highest = -(INT32_C(1) << 23);
+}
+
+static inline bool input_is_flat(const DecoderInput *input, uint16_t flat_counts) {
+    return input->highest - input->lowest < flat_counts;
+}
+
+// Transposed direct form II. The delays are at a quarter of the input's scale.
+static inline int32_t band_pass(const DecoderSection *section, int32_t *delays, int32_t input) {
+    int32_t scaled = multiply_byte(input, (uint8_t)section->gain);
+    int32_t output = saturate(scaled + delays[0], 16) * 4;
+    delays[0] = delays[1] - multiply_high(output, section->a1);
+    // The 1 cancels the mean error of two products that were rounded down.
+    delays[1] = -1 - scaled - multiply_high(output, section->a2);
+    return output;
+}
+
+#endif

@@ -1,0 +1,105 @@
+// From ADC counts at 250 Hz to the flickering light that is looked at, ten times a second.
+// C99, with no allocation.
+#ifndef DECODER_SSVEP_H
+#define DECODER_SSVEP_H
+
+#include "decoder.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+    SSVEP_VERSION = 3, // it follows the imagery decoder's, since both are stored in one place
+    SSVEP_MAX_LIGHTS = 4,
+    SSVEP_MAX_LINES = 8, // a line is a light's frequency, or twice it
+    SSVEP_BATCH = 8,
+    SSVEP_MIN_HOPS = 10,
+    SSVEP_MAX_HOPS = 40,
+    SSVEP_PAIRS = DECODER_CHANNELS * (DECODER_CHANNELS + 1) / 2,
+};
+
+// The lower triangle of a symmetric matrix, row by row. 128 stands for 1.
+typedef int16_t SsvepPattern[SSVEP_PAIRS];
+
+// Also the stored form: little-endian, with no padding.
+typedef struct {
+    uint8_t version;
+    uint8_t gain; // the ADC gain that the model expects
+    uint8_t channel_count, light_count, line_count, window_hops, dwell_windows, turn_windows;
+    uint16_t flat_counts; // a hop that spans less is flat
+    uint16_t reserved;
+    uint8_t inputs[DECODER_CHANNELS]; // the one that each channel is on
+    uint8_t line_lights[SSVEP_MAX_LINES];
+    uint32_t line_steps[SSVEP_MAX_LINES]; // 2^32 turns in a sample at 125 Hz
+    float on, off;                        // the evidence at which a command starts and ends
+    // The decoder goes on learning these two. Their last places are for all lights and lines.
+    float lessons[SSVEP_MAX_LIGHTS + 1];
+    SsvepPattern patterns[SSVEP_MAX_LINES + 1];
+} SsvepParams;
+
+typedef struct {
+    bool abstained;
+    int8_t command;                   // a light's position, or DECODER_NO_COMMAND
+    float evidence[SSVEP_MAX_LIGHTS]; // in standard deviations of noise
+} SsvepDecision;
+
+// The real and the imaginary part of each channel.
+typedef int16_t SsvepPhasors[2][DECODER_CHANNELS];
+
+typedef struct {
+    DecoderInput input;
+    int32_t notches[2][2], previous;
+} SsvepChannel;
+
+// The noise's covariance is L D L', where L has a diagonal of ones.
+typedef struct {
+    int32_t sums[2][DECODER_CHANNELS];
+    float lower[SSVEP_PAIRS - DECODER_CHANNELS]; // L below its diagonal, row by row
+    float scales[DECODER_CHANNELS];              // 512 over the root of D
+    SsvepPhasors average;                        // 1024 is the spread of noise
+    int16_t step_cosine;
+} SsvepLine;
+
+// The caller fills in `params` and reads `decision`.
+typedef struct {
+    SsvepParams params;
+    SsvepDecision decision;
+    uint32_t samples;
+    uint16_t sound_hops;
+    uint8_t batched, hop_samples, hop_lost, hops_to_fill, hops_to_abstain, windows_since_lesson;
+    bool hop_railed;
+    DecoderLatch latch;
+    struct {
+        float weight;
+        int8_t light;
+        SsvepPhasors averages[2];
+    } lesson;
+    struct {
+        float trace, spread; // of a light's expected patterns; a trace of 0 is yet to be found
+    } sizes[SSVEP_MAX_LIGHTS];
+    union {
+        int16_t batch[DECODER_CHANNELS][SSVEP_BATCH]; // during a hop: its latest samples
+        SsvepPhasors white[SSVEP_MAX_LINES];          // at its end: 512 is the spread of noise
+    } scratch;
+    SsvepChannel channels[DECODER_CHANNELS];
+    SsvepLine lines[SSVEP_MAX_LINES];
+} Ssvep;
+
+// False for parameters of another version, or that would overrun an array or overflow a sum.
+bool ssvep_validate(const SsvepParams *params);
+// Starts afresh with the valid `ssvep->params`, and so keeps the patterns that it has learnt.
+void ssvep_init(Ssvep *ssvep);
+// Takes one conversion, as signed 24-bit counts. True if `ssvep->decision` is new.
+bool ssvep_push(Ssvep *ssvep, const int32_t counts[DECODER_CHANNELS]);
+// Stands for conversions that were lost, in at most a hop's work. True if the decision is new.
+bool ssvep_skip(Ssvep *ssvep, uint32_t lost);
+
+// Defined by an exported model.c.
+void ssvep_built_in_params(SsvepParams *params);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,75 @@
+// The work of every sample, in fixed point. Its twin is `LineBank` in the host's dsp/lines.py.
+#include "decoder_input.h"
+#include "decoder_ssvep_stages.h"
+
+// A sample less its band-pass is a notch: these are at 50 and 60 Hz, and about 8 Hz wide.
+static int32_t without_mains(SsvepChannel *channel, int32_t value) {
+    value -= band_pass(&(DecoderSection){11, 21953, 10752}, channel->notches[0], value);
+    return value - band_pass(&(DecoderSection){11, 26922, 10752}, channel->notches[1], value);
+}
+
+// The first difference, in half counts. Only an artefact exceeds 16 bits.
+DECODER_APART int16_t condition(SsvepChannel *channel, int32_t half_counts) {
+    int32_t notched = without_mains(channel, saturate(half_counts, 1) * 8) >> 3;
+    int32_t step = notched - channel->previous;
+    channel->previous = notched;
+    return step > INT16_MAX ? INT16_MAX : step < INT16_MIN ? INT16_MIN : (int16_t)step;
+}
+
+DECODER_APART int32_t take_sample(DecoderInput *input, const int32_t *count, bool is_kept,
+                                  bool *railed) {
+    return input_advance(input, count, is_kept, railed);
+}
+
+DECODER_INLINE int16_t product_high(int16_t a, int16_t b) {
+    return (int16_t)(multiply_add(0, a, b) >> 16);
+}
+
+// 2048 sin(2 pi phase / 65536), to 0.1%: a parabola y, bent by 0.225 (y |y| - y).
+DECODER_INLINE int16_t sine(uint16_t phase) {
+    int16_t x = (int16_t)(phase & 0x7FFF);
+    int16_t y = (int16_t)(product_high(x, (int16_t)(INT16_MAX - x)) * 4);
+    int32_t bent = multiply_add(multiply_add(32768, y, 6349), product_high(y, y), 7373);
+    return (int16_t)(phase & 0x8000 ? -(bent >> 16) : bent >> 16);
+}
+
+// Each value of a wave follows from the two before it, more cheaply than from `sine`.
+DECODER_APART void add_wave(Ssvep *ssvep, uint8_t line, uint8_t part, uint32_t phase) {
+    int16_t cosine = ssvep->lines[line].step_cosine, wave[SSVEP_BATCH] = {0};
+    int16_t earlier = sine((uint16_t)((phase - ssvep->params.line_steps[line]) >> 16));
+    int16_t value = sine((uint16_t)(phase >> 16));
+    for (uint8_t at = 0; at < ssvep->batched; at++) {
+        wave[at] = value;
+        value = (int16_t)((multiply_add(32768, (int16_t)(4 * value), cosine) >> 16) - earlier);
+        earlier = wave[at];
+    }
+    int32_t *sums = ssvep->lines[line].sums[part];
+    for (uint8_t channel = 0; channel < ssvep->params.channel_count; channel++) {
+        sums[channel] += dot(wave, ssvep->scratch.batch[channel]);
+    }
+}
+
+void ssvep_demodulate(Ssvep *ssvep) {
+    uint32_t first = (ssvep->samples >> 1) - ssvep->batched;
+    for (uint8_t line = 0; line < ssvep->params.line_count; line++) {
+        uint32_t phase = first * ssvep->params.line_steps[line];
+        add_wave(ssvep, line, 0, phase + (UINT32_C(1) << 30));
+        add_wave(ssvep, line, 1, phase);
+    }
+    ssvep->batched = 0;
+}
+
+void ssvep_filter(Ssvep *ssvep, const int32_t *counts) {
+    bool is_kept = ssvep->samples++ & 1;
+    for (uint8_t at = 0; at < ssvep->params.channel_count; at++) {
+        SsvepChannel *channel = &ssvep->channels[at];
+        const int32_t *count = counts ? counts + ssvep->params.inputs[at] : NULL;
+        int32_t sample = take_sample(&channel->input, count, is_kept, &ssvep->hop_railed);
+        if (is_kept) {
+            ssvep->scratch.batch[at][ssvep->batched] = condition(channel, sample);
+        }
+    }
+    if (is_kept && ++ssvep->batched == SSVEP_BATCH) {
+        ssvep_demodulate(ssvep);
+    }
+}

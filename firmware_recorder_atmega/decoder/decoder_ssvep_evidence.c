@@ -1,0 +1,161 @@
+// The evidence for each light, and the learning of its pattern, in fixed point. Its twin is the
+// host's decoding/ssvep/evidence.py, which explains the constants.
+#include <math.h>
+#include <string.h>
+
+#include "decoder_latch.h"
+#include "decoder_ssvep_stages.h"
+
+enum { LESSON_WINDOWS = 10, ALL_LIGHTS = SSVEP_MAX_LIGHTS, ALL_LINES = SSVEP_MAX_LINES };
+#define REST_POWER 0.85f
+#define RIVAL_SHARE 0.3f
+#define LESSON_EVIDENCE 2.5f
+#define PRIOR_LESSONS 8.0f
+#define LOUDEST_LESSON 200.0f
+#define AVERAGE_ONE 1024.0f
+#define PRODUCT_ONE (AVERAGE_ONE * AVERAGE_ONE / 65536.0f)
+
+// Of the pattern of all lines, in a line's expected one. 32767 is 1.
+static int16_t common_share(const SsvepParams *params, uint8_t light) {
+    return (int16_t)(32767.0f * PRIOR_LESSONS / (params->lessons[light] + PRIOR_LESSONS));
+}
+
+// At half its size, so that every sum fits.
+DECODER_INLINE int16_t half_expected(int16_t own, int16_t common, int16_t share) {
+    return (int16_t)((own >> 1) + (int16_t)(multiply_add(49152, common, share) >> 16));
+}
+
+static void measure_patterns(Ssvep *ssvep, uint8_t light) {
+    const SsvepParams *params = &ssvep->params;
+    int16_t share = common_share(params, light);
+    int32_t trace = 0, square = 0;
+    for (uint8_t line = 0; line < params->line_count; line++) {
+        const int16_t *own = params->patterns[line], *common = params->patterns[ALL_LINES];
+        for (uint8_t row = 0; params->line_lights[line] == light && row < DECODER_CHANNELS; row++) {
+            for (uint8_t column = 0; column <= row; column++) {
+                int16_t expected = half_expected(*own++, *common++, share);
+                square += multiply_add(0, expected, expected) << (column != row);
+                trace += column == row ? expected : 0;
+            }
+        }
+    }
+    ssvep->sizes[light].trace = 2.0f * (float)trace;
+    ssvep->sizes[light].spread = (float)sqrtf((float)square) / (float)trace;
+}
+
+// The power of a line's average along its expected pattern, in quarters.
+DECODER_APART int32_t line_power(const int16_t *own, const int16_t *common, int16_t share,
+                                 SsvepPhasors average, uint8_t count) {
+    int32_t power = 0;
+    for (uint8_t row = 0; row < count; row++) {
+        int32_t real = 0, imaginary = 0;
+        for (const int16_t *value = average[0]; value <= &average[0][row]; value++) {
+            int16_t expected = half_expected(*own++, *common++, share);
+            expected = value == &average[0][row] ? expected >> 1 : expected;
+            real = multiply_add(real, expected, value[0]);
+            imaginary = multiply_add(imaginary, expected, average[1][value - average[0]]);
+        }
+        power += multiply_high(real, average[0][row]) + multiply_high(imaginary, average[1][row]);
+    }
+    return power;
+}
+
+static float score_light(Ssvep *ssvep, uint8_t light) {
+    if (ssvep->sizes[light].trace == 0.0f) {
+        measure_patterns(ssvep, light);
+    }
+    const SsvepParams *params = &ssvep->params;
+    int16_t share = common_share(params, light);
+    int32_t quarters = 0;
+    for (uint8_t line = 0; line < params->line_count; line++) {
+        if (params->line_lights[line] == light) {
+            quarters += line_power(params->patterns[line], params->patterns[ALL_LINES], share,
+                                   ssvep->lines[line].average, params->channel_count);
+        }
+    }
+    float ratio = (float)quarters / (PRODUCT_ONE / 4 * REST_POWER * ssvep->sizes[light].trace);
+    float spread = ssvep->sizes[light].spread;
+    return ((ratio > 0.0f ? (float)sqrtf(ratio) : 0.0f) - 1.0f) * 2.0f / spread + spread / 4.0f;
+}
+
+static float count_lesson(float *lessons, float weight, float most) {
+    *lessons = *lessons + weight < most ? *lessons + weight : most;
+    return weight / (*lessons + PRIOR_LESSONS);
+}
+
+static void learn_pattern(int16_t *pattern, SsvepPhasors average, float share) {
+    int16_t added = (int16_t)(share * 32766.0f + 1.0f), kept = (int16_t)(INT32_C(32768) - added);
+    for (uint8_t row = 0; row < DECODER_CHANNELS; row++) {
+        for (uint8_t column = 0; column <= row; column++, pattern++) {
+            int16_t product =
+                blend(average[0][row], average[0][column], average[1][row], average[1][column]);
+            *pattern = blend(*pattern, kept, product, added);
+        }
+    }
+}
+
+static void learn_lesson(Ssvep *ssvep) {
+    SsvepParams *params = &ssvep->params;
+    float weight = ssvep->lesson.weight;
+    float share = count_lesson(&params->lessons[ssvep->lesson.light], weight, SSVEP_MEMORY_LESSONS);
+    memset(ssvep->sizes, 0, sizeof ssvep->sizes);
+    SsvepPhasors *average = ssvep->lesson.averages;
+    for (uint8_t line = 0; line < params->line_count; line++) {
+        if (params->line_lights[line] == ssvep->lesson.light) {
+            learn_pattern(params->patterns[line], *average, share);
+            learn_pattern(
+                params->patterns[ALL_LINES], *average++,
+                count_lesson(&params->lessons[ALL_LIGHTS], weight, 2 * SSVEP_MEMORY_LESSONS));
+        }
+    }
+}
+
+// It also doubles the values, which puts their products on the scale of a pattern.
+static void limit_lesson(SsvepPhasors lesson, SsvepPhasors average) {
+    int32_t power = 1;
+    for (uint8_t at = 0; at < DECODER_CHANNELS; at++) {
+        power = multiply_add(power, average[0][at], average[0][at]);
+        power = multiply_add(power, average[1][at], average[1][at]);
+    }
+    float room = LOUDEST_LESSON * AVERAGE_ONE * AVERAGE_ONE / (float)power;
+    int16_t share = room < 1.0f ? (int16_t)(32767.0f * (float)sqrtf(room)) : INT16_MAX;
+    for (uint8_t part = 0; part < 2; part++) {
+        for (uint8_t at = 0; at < DECODER_CHANNELS; at++) {
+            lesson[part][at] = blend(average[part][at], share, average[part][at], share);
+        }
+    }
+}
+
+static void keep_lesson(Ssvep *ssvep, int8_t light) {
+    float weight = ssvep->decision.evidence[light] - LESSON_EVIDENCE;
+    ssvep->lesson.weight = weight > 1.0f ? 1.0f : weight;
+    ssvep->lesson.light = light;
+    SsvepPhasors *average = ssvep->lesson.averages;
+    for (uint8_t line = 0; line < ssvep->params.line_count; line++) {
+        if (ssvep->params.line_lights[line] == light) {
+            limit_lesson(*average++, ssvep->lines[line].average);
+        }
+    }
+}
+
+void ssvep_weigh(Ssvep *ssvep) {
+    float *evidence = ssvep->decision.evidence, first = 0.0f, second = 0.0f;
+    uint8_t count = ssvep->params.light_count;
+    for (uint8_t light = 0; light < count; light++) {
+        float score = evidence[light] = score_light(ssvep, light);
+        if (score > second) {
+            second = score > first ? first : score;
+            first = score > first ? score : first;
+        }
+    }
+    for (uint8_t light = 0; light < count; light++) {
+        evidence[light] -= RIVAL_SHARE * (evidence[light] < first ? first : second);
+    }
+    if (++ssvep->windows_since_lesson == LESSON_WINDOWS) {
+        ssvep->windows_since_lesson = 0;
+        if (ssvep->lesson.weight > 0.0f) {
+            learn_lesson(ssvep);
+        }
+        keep_lesson(ssvep, strongest(evidence, count));
+    }
+}

@@ -1,0 +1,160 @@
+// The work of every hop: whiten each line, average it, and learn its noise. Its twin is
+// `LineAverage` in the host's dsp/lines.py, which explains the constants. The noise is in floating
+// point, since electrodes and frequencies differ in power by more than 16 bits can hold.
+#include <math.h>
+#include <string.h>
+
+#include "decoder_ssvep_stages.h"
+
+enum { SETTLING_HOPS = 3, FIRST_NOISE_HOP = 6, SHORTEST_MEMORY = 30, LONGEST_MEMORY = 600 };
+enum { MOST_LINES_LEARNT = 6 };
+#define CARRY 0.5f
+#define LOUDEST_NOISE 2.0f
+#define LEVEL_RATE 0.03f
+#define TIME_CONSTANTS_A_WINDOW (3.0f / 1.4f)
+#define WHITE_ONE 512.0f
+#define LARGEST_WHITE 23000.0f // a larger value belongs to a hop that hardly counts
+#define LARGEST_SCALE 0.5f     // that of rounding noise, for a channel that repeats another
+
+static float decay_over(const Ssvep *ssvep, uint32_t hops) {
+    return (float)expf(-TIME_CONSTANTS_A_WINDOW * (float)hops / ssvep->params.window_hops);
+}
+
+static void blend_newest(Ssvep *ssvep, float decay, float gain) {
+    int16_t kept = (int16_t)(decay * 32768.0f + 0.5f), added = (int16_t)(gain * 65536.0f + 0.5f);
+    for (uint8_t line = 0; line < ssvep->params.line_count; line++) {
+        for (uint8_t part = 0; part < 2; part++) {
+            int16_t *average = ssvep->lines[line].average[part];
+            const int16_t *white = ssvep->scratch.white[line][part];
+            for (uint8_t left = ssvep->params.channel_count; left != 0; left--, average++) {
+                *average = blend(*average, kept, *white++, added);
+            }
+        }
+    }
+}
+
+static void carry_sums(Ssvep *ssvep, float share) {
+    int16_t factor = (int16_t)(share * 32768.0f);
+    for (SsvepLine *line = ssvep->lines; line < ssvep->lines + ssvep->params.line_count; line++) {
+        for (uint8_t part = 0; part < 2; part++) {
+            for (uint8_t at = 0; at < DECODER_CHANNELS; at++) {
+                line->sums[part][at] = multiply_high(line->sums[part][at], factor) * 2;
+            }
+        }
+    }
+}
+
+void ssvep_fade(Ssvep *ssvep, uint32_t hops) {
+    blend_newest(ssvep, decay_over(ssvep, hops), 0.0f);
+    carry_sums(ssvep, 0.0f);
+}
+
+static void guess_noise(SsvepLine *line, uint8_t count) {
+    float power = 1.0f;
+    for (uint8_t at = 0; at < count; at++) {
+        float real = (float)line->sums[0][at], imaginary = (float)line->sums[1][at];
+        power += real * real + imaginary * imaginary;
+    }
+    float scale = WHITE_ONE * (float)sqrtf(count / power);
+    for (uint8_t at = 0; at < count; at++) {
+        line->scales[at] = scale;
+    }
+    memset(line->lower, 0, sizeof line->lower);
+}
+
+// Returns the sum of squares.
+DECODER_APART float whiten(SsvepLine *line, uint8_t part, int16_t *whitened, uint8_t count) {
+    float residuals[DECODER_CHANNELS], large_power = 0.0f;
+    uint32_t power = 0;
+    const float *lower = line->lower;
+    for (uint8_t row = 0; row < count; row++) {
+        float residual = (float)line->sums[part][row];
+        for (uint8_t column = 0; column < row; column++) {
+            residual -= *lower++ * residuals[column];
+        }
+        residuals[row] = residual;
+        float white = residual * line->scales[row];
+        int16_t kept = 0;
+        if (fabsf(white) < LARGEST_WHITE) {
+            kept = (int16_t)white;
+            power += (uint32_t)multiply_add(0, kept, kept);
+        } else {
+            large_power += white * white;
+        }
+        whitened[row] = kept;
+    }
+    return (float)power + large_power;
+}
+
+// Whitens as `whiten` does. On the way, it makes the factors those of
+// (covariance + v v' / inertia) / growth^2, where v is that part of the sums.
+DECODER_APART float whiten_and_learn(SsvepLine *line, uint8_t part, int16_t *whitened,
+                                     uint8_t count, float inertia, float growth) {
+    float residuals[DECODER_CHANNELS], pulls[DECODER_CHANNELS], total = inertia;
+    float *lower = line->lower;
+    for (uint8_t row = 0; row < count; row++) {
+        float residual = (float)line->sums[part][row];
+        for (uint8_t column = 0; column < row; column++, lower++) {
+            residual -= *lower * residuals[column];
+            *lower += pulls[column] * residual;
+        }
+        residuals[row] = residual;
+        float white = residual * line->scales[row], before = total;
+        whitened[row] = fabsf(white) < LARGEST_WHITE ? (int16_t)white : 0;
+        total += white * white;
+        float inverse = 1.0f / total;
+        pulls[row] = white * line->scales[row] * inverse;
+        float scale = line->scales[row] * growth * (float)sqrtf(before * inverse);
+        line->scales[row] = scale < LARGEST_SCALE ? scale : LARGEST_SCALE;
+    }
+    return total - inertia;
+}
+
+// The mean power, of which `kept_power` is set to the share that may count as noise.
+static float whiten_lines(Ssvep *ssvep, float *kept_power) {
+    uint8_t count = ssvep->params.channel_count, lines = ssvep->params.line_count;
+    uint8_t learnt_part = !(ssvep->sound_hops & 1), turn = (uint8_t)(ssvep->sound_hops >> 1);
+    float unit = WHITE_ONE * WHITE_ONE * (float)(count * lines), power = 0.0f;
+    for (uint8_t line = 0; line < lines; line++) {
+        power += whiten(&ssvep->lines[line], !learnt_part, ssvep->scratch.white[line][!learnt_part],
+                        count);
+    }
+    float loudness = 2.0f * power / unit;
+    *kept_power = loudness > LOUDEST_NOISE ? LOUDEST_NOISE / loudness : 1.0f;
+
+    uint16_t memory = SHORTEST_MEMORY + ssvep->sound_hops;
+    float share = 3.0f / (float)(memory < LONGEST_MEMORY ? memory : LONGEST_MEMORY);
+    float level = 1.0f + LEVEL_RATE * (loudness * *kept_power - 1.0f);
+    float growth = 1.0f / (float)sqrtf(level * (1.0f - share));
+    float inertia = WHITE_ONE * WHITE_ONE * (1.0f - share) / (2.0f * share * *kept_power);
+    for (uint8_t line = 0; line < lines; line++) {
+        SsvepLine *own = &ssvep->lines[line];
+        int16_t *whitened = ssvep->scratch.white[line][learnt_part];
+        power += lines > MOST_LINES_LEARNT && (turn + line) % 2
+                     ? whiten(own, learnt_part, whitened, count)
+                     : whiten_and_learn(own, learnt_part, whitened, count, inertia, growth);
+    }
+    return power / unit;
+}
+
+void ssvep_average(Ssvep *ssvep) {
+    // Once the memory is full, only the turns matter, and they repeat every four hops.
+    ssvep->sound_hops += ssvep->sound_hops > LONGEST_MEMORY + 2 ? -3 : 1;
+    if (ssvep->sound_hops <= FIRST_NOISE_HOP) {
+        for (uint8_t line = 0; line < ssvep->params.line_count; line++) {
+            guess_noise(&ssvep->lines[line], ssvep->params.channel_count);
+        }
+        carry_sums(ssvep, ssvep->sound_hops <= SETTLING_HOPS ? 0.0f : CARRY);
+        return;
+    }
+    float kept_power, power = whiten_lines(ssvep, &kept_power);
+    if (!(power < 1e30f)) { // the factors have been lost to rounding, so start them again
+        ssvep->sound_hops = 0;
+        ssvep_fade(ssvep, 1);
+        return;
+    }
+    float decay = decay_over(ssvep, 1);
+    float gain = (1.0f - decay * decay) * (1.0f - decay * CARRY) / (1.0f + decay * CARRY);
+    blend_newest(ssvep, decay, (float)sqrtf(gain) / (power > 1.0f ? power : 1.0f));
+    carry_sums(ssvep, CARRY * (float)sqrtf(kept_power));
+}

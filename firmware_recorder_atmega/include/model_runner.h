@@ -1,0 +1,35 @@
+// The one model in RAM, of imagery or of flickering lights. Its first byte says which.
+#ifndef MODEL_RUNNER_H
+#define MODEL_RUNNER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "model_store.h"
+
+enum { NEWEST_MODEL_VERSION = 3 };
+
+// As a DECISION frame carries it.
+typedef struct {
+    uint16_t probability;
+    uint8_t flags;
+} ModelDecision;
+
+// Where to read a stored model to, and how many bytes. It takes the running model's place.
+uint8_t *model_runner_room(uint16_t *bytes);
+// Of the model that was read there, whose stored bytes number `length`.
+StoredState model_runner_judge(uint16_t length);
+// False if no valid model is built in.
+bool model_runner_load_built_in(void);
+// How many of a valid stored model's bytes the decoder reads.
+uint16_t model_runner_params_bytes(void);
+
+// The rest need a valid model. Its inputs are a bit each.
+uint8_t model_runner_inputs(void);
+uint8_t model_runner_gain(void);
+void model_runner_begin(bool is_built_in);
+// Takes a conversion that follows `lost` lost ones. True if the decision is new.
+bool model_runner_push(uint32_t lost, const int32_t *counts);
+ModelDecision model_runner_decision(void);
+
+#endif

@@ -1,0 +1,63 @@
+"""A model of lights in fixed point: the `SsvepParams` of firmware_recorder_atmega/decoder/."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mindlark.decoding.model import Model
+from mindlark.decoding.ssvep.electrodes import MAX_CHANNELS
+from mindlark.decoding.ssvep.evidence import Patterns
+from mindlark.decoding.ssvep.model import evidence_of, model_lines, recorder_form, window_hops
+from mindlark.decoding.switch import model_switch
+from mindlark.dsp.recorder_signal import DECIMATED_RATE_HZ
+from mindlark.embedded.decoder_params import channel_inputs, flat_counts
+
+VERSION = 3
+_MAX_LIGHTS, _MAX_LINES = 4, 8
+LAYOUT = np.dtype(
+    [
+        ("version", "u1"),
+        ("gain", "u1"),
+        ("channel_count", "u1"),
+        ("light_count", "u1"),
+        ("line_count", "u1"),
+        ("window_hops", "u1"),
+        ("dwell_windows", "u1"),
+        ("turn_windows", "u1"),
+        ("flat_counts", "<u2"),
+        ("reserved", "<u2"),
+        ("inputs", "u1", (MAX_CHANNELS,)),
+        ("line_lights", "u1", (_MAX_LINES,)),
+        ("line_steps", "<u4", (_MAX_LINES,)),
+        ("on", "<f4"),
+        ("off", "<f4"),
+        ("lessons", "<f4", (_MAX_LIGHTS + 1,)),
+        ("patterns", "<i2", (_MAX_LINES + 1, MAX_CHANNELS * (MAX_CHANNELS + 1) // 2)),
+    ]
+)
+
+_PATTERN_ONE = 128
+
+
+def quantise_lights(
+    model: Model, wiring: Sequence[str] | None = None, gain: int = 24
+) -> NDArray[Any]:
+    """One record of `LAYOUT`. `wiring` names the electrode on each of the recorder's inputs."""
+    lights, lines_hz = zip(*model_lines(recorder_form(model)), strict=True)
+    switch, patterns, inputs = model_switch(model), Patterns(model), channel_inputs(model, wiring)
+
+    params = np.zeros((), LAYOUT)
+    params["version"], params["flat_counts"], params["gain"] = VERSION, flat_counts(gain), gain
+    params["channel_count"], params["light_count"] = len(inputs), len(model.classes)
+    params["line_count"], params["window_hops"] = len(lights), window_hops(model)
+    params["dwell_windows"], params["turn_windows"] = switch.dwell_windows, switch.turn_windows
+    params["on"], params["off"] = evidence_of(switch.on), evidence_of(switch.off)
+    params["inputs"][: len(inputs)] = inputs
+    params["line_lights"][: len(lights)] = lights
+    params["line_steps"][: len(lights)] = np.rint(np.array(lines_hz) / DECIMATED_RATE_HZ * 2**32)
+    params["lessons"][[*range(len(model.classes)), -1]] = patterns.lessons
+    triangles = np.rint(patterns.matrices[:, *np.tril_indices(len(inputs))] * _PATTERN_ONE)
+    params["patterns"][[*range(len(lights)), -1], : triangles.shape[1]] = triangles
+    return params
