@@ -1,4 +1,4 @@
-"""All six steps in a browser, on the simulated person."""
+"""Every step of imagining in a browser, on the simulated person."""
 
 from itertools import groupby
 
@@ -40,7 +40,8 @@ def test_from_connecting_to_playing(app, page, cli, tmp_path, valve, monkeypatch
     page.get_by_role("button", name="Connect").click()
     expect(page.get_by_text("8 of 8 good")).to_be_visible()
 
-    page.get_by_role("navigation").get_by_role("link", name="Calibrate").click()
+    page.get_by_role("link", name="Next: choose a way").click()
+    page.get_by_role("link", name="Try imagining").click()
     page.get_by_label("Cues", exact=True).fill(str(CUES))
     page.get_by_role("button", name="Start calibration").click()
     page.get_by_role("button", name="Train on this recording").click()

@@ -8,6 +8,7 @@ from starlette.routing import BaseRoute
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body, get, post
 from mindlark.core import Marker
+from mindlark.tasks.ssvep import LIMITS_HZ
 
 _LONGEST_MARKER_S = 3600.0
 _OLDEST_MARKER_S = 600.0
@@ -25,10 +26,14 @@ def routes(bench: Workbench) -> list[BaseRoute]:
         bench.feed.mark(marker)
         return {"time_s": marker.time_s}
 
+    def imagine(body: Body) -> None:
+        look_hz = body.number("look_hz", None, *LIMITS_HZ)
+        bench.person.imagine(body.text("hand", None), look_hz=look_hz)
+
     return [
         get("/api/clock", lambda _: time.monotonic()),
         post("/api/mark", mark),
-        post("/api/imagine", lambda body: bench.person.imagine(body.text("hand", None))),
+        post("/api/imagine", imagine),
         post("/api/recording/start", lambda _: bench.recording.start("recording")),
         post("/api/recording/stop", lambda _: bench.recording.stop()),
     ]

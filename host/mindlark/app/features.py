@@ -1,9 +1,24 @@
 """The modules of routes that make up the app. Their pages are listed in static/pages.js."""
 
-from mindlark.app import controls, imagery, library, states, train, use
+from mindlark.app import controls, imagery, library, states, train, use, ways
 from mindlark.app.catch import feature as catch
+from mindlark.app.look import feature as look
 from mindlark.app.p300 import feature as p300
 from mindlark.app.setup import check, connect
 from mindlark.app.viewing import feature as viewing
 
-FEATURES = [controls, connect, check, imagery, train, use, catch, p300, states, viewing, library]
+FEATURES = [
+    controls,
+    connect,
+    check,
+    ways,
+    look,
+    imagery,
+    train,
+    use,
+    catch,
+    p300,
+    states,
+    viewing,
+    library,
+]

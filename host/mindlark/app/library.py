@@ -21,9 +21,13 @@ _MARKERS_LISTED = 8
 
 
 def models_with_classes(bench: Workbench, classes: set[str]) -> list[str]:
-    """Names, newest first."""
+    """Names, newest first. Models of lights are left out, since only Look has their targets."""
     models = _listed(bench, "models", _describe_model)
-    return [model["name"] for model in models if classes <= set(model.get("classes", ()))]
+    return [
+        model["name"]
+        for model in models
+        if classes <= set(model.get("classes", ())) and not describe_task(model["task"]).has_lights
+    ]
 
 
 def routes(bench: Workbench) -> list[BaseRoute]:

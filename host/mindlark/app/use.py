@@ -36,6 +36,10 @@ def named_model(bench: Workbench, name: str) -> Model:
         model = load_model(bench.data.existing("models", name))
         if describe_task(model.task).per_stimulus:
             raise MindlarkError(f"{name} is a model for the card game.", "Play it under Tasks.")
+        if describe_task(model.task).has_lights:
+            raise MindlarkError(
+                f"{name} is a model for flickering lights.", "Use it on the Look page."
+            )
         return model
     source = bench.feed.require_source()
     prior = prior_for_source(source.streams[source.eeg_stream], source.name)
@@ -47,10 +51,14 @@ def _chosen_model(bench: Workbench, body: Body) -> Model:
     return model if sensitivity is None else with_sensitivity(model, sensitivity)
 
 
+def open_osc(target: str) -> OscOutput | None:
+    return OscOutput(*parse_address(target)) if target else None
+
+
 def _start(bench: Workbench, body: Body) -> None:
     name, target = body.text("model"), body.text("osc", default="").strip()
     model = _chosen_model(bench, body)
-    osc = OscOutput(*parse_address(target)) if target else None
+    osc = open_osc(target)
     close = osc.close if osc else lambda: None
     with on_failure(close):
         bench.decoding.start(model, name, on_stop=close, osc=osc)
@@ -65,12 +73,16 @@ def _board_form(bench: Workbench, name: str) -> dict[str, Any]:
 
 
 def _deploy(bench: Workbench, body: Body) -> None:
-    name, source = body.text("model"), bench.feed.require_source()
+    start_deploying(bench, _chosen_model(bench, body), body.text("model"))
+
+
+def start_deploying(bench: Workbench, model: Model, name: str) -> None:
+    source = bench.feed.require_source()
     if not bench.events.kept("source")["recorder"]:
         raise MindlarkError(
             f"{source.name} is not a Mindlark recorder.", "Connect one, then deploy."
         )
-    board = board_model(_chosen_model(bench, body))
+    board = board_model(model)
     wiring = source.streams[source.eeg_stream].channels
 
     def work(progress: Progress) -> dict[str, Any]:

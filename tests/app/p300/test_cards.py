@@ -128,7 +128,7 @@ def test_calibrating_and_guessing_the_card(
     page.goto("/#/library")
     expect(page.get_by_text("card game (P300)")).to_be_visible()
     page.goto("/#/train")
-    expect(page.get_by_text("No recordings yet")).to_be_visible()
+    expect(page.get_by_text("No recordings of imagined movement yet")).to_be_visible()
 
 
 def test_a_game_keeps_to_the_sources_time_and_to_its_own_models(app, earlier_day, receiver, valve):

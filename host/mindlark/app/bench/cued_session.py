@@ -6,7 +6,7 @@ A cue is marked `cue/LABEL` as it appears. Only once it has run its full length 
 
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +28,7 @@ class CuedTrial:
     """`imagine` is what the simulated person thinks of during the cue.
 
     A flash has the picture that it `shows`, and the `target` picture that the person counts.
+    A cue to look at a light `shows` its name, and has its frequency as `look_hz`.
     """
 
     label: str
@@ -37,6 +38,7 @@ class CuedTrial:
     imagine: str | None = None
     shows: str | None = None
     target: str | None = None
+    look_hz: float | None = None
 
 
 class CuedSession:
@@ -44,10 +46,18 @@ class CuedSession:
 
     The phase is running, paused or finished. Each resumption is a new `turn`, and reports from
     an earlier one are ignored: that page has been paused, reloaded or replaced by another tab.
+    `before_resuming` may refuse a page's request to resume.
     """
 
-    def __init__(self, bench: Workbench, topic: str, lead_in_s: float) -> None:
+    def __init__(
+        self,
+        bench: Workbench,
+        topic: str,
+        lead_in_s: float,
+        before_resuming: Callable[[Body], None] = lambda _: None,
+    ) -> None:
         self._bench, self._topic, self._lead_in_s = bench, topic, lead_in_s
+        self._before_resuming = before_resuming
         self._lock = threading.Lock()
         self._trials: Sequence[CuedTrial] = ()
         self._phase, self._recording = "finished", ""
@@ -61,7 +71,7 @@ class CuedSession:
 
     def routes(self) -> list[BaseRoute]:
         actions = {
-            "resume": lambda _: self.resume(),
+            "resume": self._resume_for_page,
             "finish": lambda _: self._finish_for_page(),
             "pause": self._pause_for_page,
             "shown": self._shown,
@@ -102,6 +112,10 @@ class CuedSession:
         with self._lock:
             self._finish()
 
+    def _resume_for_page(self, body: Body) -> dict[str, int]:
+        self._before_resuming(body)
+        return self.resume()
+
     def _finish_for_page(self) -> None:
         end_s = self._end_s
         while self._phase != "finished" and self._awaits_samples(end_s):
@@ -124,7 +138,7 @@ class CuedSession:
                 else:
                     self._shown_s = self._bench.person.flash(at_s, trial.shows == trial.target)
                 self._bench.feed.mark(Marker(self._shown_s, f"cue/{trial.label}"))
-                self._bench.person.imagine(trial.imagine, trial.cue_s, at_s)
+                self._bench.person.imagine(trial.imagine, trial.cue_s, at_s, trial.look_hz)
                 self._expect_report(trial.cue_s)
 
     def _completed(self, body: Body) -> None:

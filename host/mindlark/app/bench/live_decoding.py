@@ -14,6 +14,7 @@ from mindlark.decoding.switch import has_switch, model_switch, sensitivity_of
 from mindlark.live.late_start import LateDecoder, LateStart
 from mindlark.live.loop import run_decoder
 from mindlark.outputs.osc import OscOutput
+from mindlark.tasks.descriptions import describe_task
 from mindlark.wire import leds
 
 
@@ -24,6 +25,7 @@ def _describe(model: Model) -> dict[str, Any]:
         "leds": [model.classes[at] for at in leds.led_classes(model.classes)],
         "threshold": model_switch(model).on,
         "sensitivity": sensitivity_of(model) if has_switch(model) else None,
+        "has_lights": describe_task(model.task).has_lights,
     }
 
 
@@ -42,8 +44,11 @@ class LiveDecoding:
         on_decision: Callable[[Decision], None] | None = None,
         on_stop: Callable[[], None] | None = None,
         osc: OscOutput | None = None,
+        flicker_agreed: bool = False,
     ) -> None:
-        """In place of any other decoder."""
+        """In place of any other decoder. One of lights makes a receiver's targets flicker."""
+        if describe_task(model.task).has_lights and not flicker_agreed:
+            raise MindlarkError(f"{name} needs lights that flicker.", "Use it on the Look page.")
         source = self._feed.require_source()
         decoder = open_decoder(model, source.streams, source.name)
 

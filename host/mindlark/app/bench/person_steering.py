@@ -15,13 +15,20 @@ class PersonSteering:
 
     def __init__(self, feed: Feed) -> None:
         self._feed = feed
-        self._cues: deque[tuple[float, str | None]] = deque()
+        self._cues: deque[tuple[float, str | None, float | None]] = deque()
         self._flashes: list[tuple[bool, float]] = []
 
     def imagine(
-        self, cue: str | None, for_s: float | None = None, monotonic_s: float | None = None
+        self,
+        cue: str | None,
+        for_s: float | None = None,
+        monotonic_s: float | None = None,
+        look_hz: float | None = None,
     ) -> None:
-        """From a moment of `time.monotonic()`, or else from the next sample."""
+        """From a moment of `time.monotonic()`, or else from the next sample.
+
+        Meanwhile they look at the light that flickers at `look_hz`, or at none.
+        """
         movement_for(cue)  # an unknown cue must fail here, not on the reader's thread
         with self._feed.lock:
             if not isinstance(self._feed.source, SimulatedSource):
@@ -33,9 +40,9 @@ class PersonSteering:
                 start_s = max(start_s, self._feed.timeline_s(monotonic_s))
             while self._cues and self._cues[-1][0] > start_s:
                 self._cues.pop()
-            self._cues.append((start_s, cue))
+            self._cues.append((start_s, cue, look_hz))
             if for_s is not None:
-                self._cues.append((start_s + for_s, None))
+                self._cues.append((start_s + for_s, None, None))
 
     def flash(self, monotonic_s: float, target: bool) -> float:
         """Returns where on the timeline the flash was seen.
@@ -56,7 +63,9 @@ class PersonSteering:
             if not isinstance(source := self._feed.source, SimulatedSource):
                 return
             if self._cues and self._cues[0][0] <= self._feed.next_sample_s:
-                source.imagine(self._cues.popleft()[1])
+                _, cue, look_hz = self._cues.popleft()
+                source.imagine(cue)
+                source.person.look_at(look_hz)
             for target, time_s in self._flashes:
                 source.person.see(target, time_s)
             self._flashes.clear()

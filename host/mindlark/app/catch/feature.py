@@ -1,4 +1,4 @@
-"""Step 6, Catch: start, steer and rate a round, and compare the rounds played."""
+"""Catch: start, steer and rate a round, and compare the rounds played."""
 
 import hashlib
 import secrets

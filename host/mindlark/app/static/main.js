@@ -1,12 +1,18 @@
+import { post } from "./lib/api.js";
 import { showError, showNotice } from "./lib/banner.js";
 import { keepClockInStep } from "./lib/clock.js";
-import { join, on } from "./lib/events.js";
+import { join, on, state } from "./lib/events.js";
 import { startRouter } from "./lib/router.js";
 import { startStatus } from "./lib/status.js";
 
 addEventListener("unhandledrejection", (event) => {
   showError(event.reason);
   if (event.reason?.remedy) event.preventDefault(); // explained to the user, so no fault
+});
+
+// A receiver flickers for as long as a decoder of lights runs, whichever tab started it.
+addEventListener("keydown", ({ key }) => {
+  if (key === "Escape" && state("decoder")?.has_lights) post("/api/use/stop");
 });
 
 on("notice", showNotice);

@@ -4,6 +4,7 @@ import mimetypes
 import os
 import socket
 import threading
+import time
 from pathlib import Path
 from typing import Self
 
@@ -65,7 +66,7 @@ class AppServer:
 
     def wait(self) -> None:
         while self._thread.is_alive():
-            self._thread.join(0.5)  # on Windows, Ctrl+C cannot interrupt an endless wait
+            time.sleep(0.5)  # a join that Ctrl+C interrupts takes the thread for ended
 
     def __enter__(self) -> Self:
         self._thread.start()

@@ -13,8 +13,9 @@ export function get(path, query) {
   return call(query ? `${path}?${new URLSearchParams(query)}` : path, {});
 }
 
-export function post(path, body = {}) {
-  return call(path, { method: "POST", body: JSON.stringify(body) });
+/** With `keepalive`, it is sent even if the tab is closing. */
+export function post(path, body = {}, { keepalive = false } = {}) {
+  return call(path, { method: "POST", body: JSON.stringify(body), keepalive });
 }
 
 async function call(path, options) {

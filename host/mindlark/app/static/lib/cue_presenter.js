@@ -18,16 +18,18 @@ function afterPaint() {
   });
 }
 
-/** The display's period. The median is not moved by a few dropped frames. */
-async function measureFrameMs() {
+/** The display's period. Dropped frames only lengthen a gap, so the long gaps are left out. */
+export async function measureFrameMs(frames = FRAMES_MEASURED) {
   const gaps = [];
   let last = await nextFrame();
-  while (gaps.length < FRAMES_MEASURED) {
+  while (gaps.length < frames) {
     const now = await nextFrame();
     gaps.push(now - last);
     last = now;
   }
-  return gaps.sort((a, b) => a - b)[FRAMES_MEASURED >> 1];
+  const shortMs = gaps.sort((a, b) => a - b)[frames >> 2];
+  const whole = gaps.filter((gap) => Math.abs(gap - shortMs) <= shortMs / 2);
+  return whole.reduce((sum, gap) => sum + gap) / whole.length; // some browsers round their clock
 }
 
 /**

@@ -3,29 +3,22 @@
 import { post } from "./api.js";
 import { hostSeconds } from "./clock.js";
 import { presentCues } from "./cue_presenter.js";
-import { on } from "./events.js";
+import { on, until } from "./events.js";
 
 /** Seconds of cues that `session` still has to show. */
 export function secondsLeft({ trials, speed }, done) {
   return trials.slice(done).reduce((sum, trial) => sum + trial.cue_s + trial.rest_s, 0) / speed;
 }
 
-function sessionAtTurn(topic, turn) {
-  let off;
-  return new Promise((resolve) => {
-    off = on(topic, (session) => session?.turn >= turn && resolve(session));
-  }).finally(() => off());
-}
-
 /**
  * Resume the session `topic`, and present it until a break, a pause or its end.
  *
  * `drawRest(session, done)` and `drawCue(trial)` change the page. Aborting `signal` pauses, and
- * so does hiding the tab.
+ * so does hiding the tab. `request` is sent with the resumption.
  */
-export async function presentRun(topic, { drawRest, drawCue, signal }) {
-  const { turn, done } = await post(`/api/${topic}/resume`);
-  const session = await sessionAtTurn(topic, turn);
+export async function presentRun(topic, { drawRest, drawCue, signal, request }) {
+  const { turn, done } = await post(`/api/${topic}/resume`, request);
+  const session = await until(topic, (now) => now?.turn >= turn);
   const over = new AbortController();
   const ended = new Promise((resolve) => over.signal.addEventListener("abort", resolve));
 

@@ -4,6 +4,14 @@ import { post } from "./api.js";
 import { button, el, field } from "./dom.js";
 import { state } from "./events.js";
 
+/** Whether the asked model is one of lights. If so, the page with their targets takes over. */
+export function sentToLook(page, models) {
+  const model = page.params.get("model");
+  const hasLights = models.some(({ name, task }) => name === model && task === "ssvep");
+  if (hasLights) location.replace(`#/lights?${new URLSearchParams({ model })}`);
+  return hasLights;
+}
+
 /** A list of `{name, text}` with the asked or running model chosen. Any other decoder stops. */
 export async function modelSelect(page, choices) {
   const running = state("decoder")?.model;

@@ -17,6 +17,14 @@ export function on(topic, listener) {
   return () => listeners.get(topic).delete(listener);
 }
 
+/** Resolves to the topic's value once `holds` is true of it. */
+export function until(topic, holds) {
+  let off;
+  return new Promise((resolve) => {
+    off = on(topic, (value) => holds(value) && resolve(value));
+  }).finally(() => off());
+}
+
 /** Resolves once the server's state is here. The topic `online` says whether it is current. */
 export function join() {
   return new Promise((resolve) => {

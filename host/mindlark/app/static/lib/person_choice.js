@@ -3,9 +3,12 @@
 import { post } from "./api.js";
 import { el } from "./dom.js";
 
-/** `cues` maps each choice's text to what is imagined. The one for null starts chosen. */
-export function personChoice(page, title, cues) {
-  const imagine = (hand) => post("/api/imagine", { hand });
+/**
+ * `cues` maps each choice's text to a hand or, with the `key` look_hz, to a light's frequency.
+ * The one for null starts chosen.
+ */
+export function personChoice(page, title, cues, key = "hand") {
+  const imagine = (cue) => post("/api/imagine", { [key]: cue });
   const option = ([text, cue]) => {
     const attributes = { type: "radio", name: "cue", checked: !cue, onchange: () => imagine(cue) };
     return el("label.choice", el("input", attributes), text);

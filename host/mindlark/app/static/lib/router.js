@@ -1,9 +1,11 @@
 // Shows the page that the address names, and the navigation between pages.
 
 import { PAGES } from "../pages.js";
+import { post } from "./api.js";
 import { clearError } from "./banner.js";
 import { el } from "./dom.js";
-import { on, state } from "./events.js";
+import { on, state, until } from "./events.js";
+import { letteredLinks } from "./training/task_steps.js";
 
 const styles = new Map();
 let leaving = new AbortController();
@@ -17,7 +19,7 @@ export function startRouter(main, nav) {
   });
   addEventListener("hashchange", async () => {
     clearError();
-    await show(main, nav);
+    await show(main, nav, true);
     scrollTo(0, 0);
     if (!main.contains(document.activeElement)) main.querySelector("h1")?.focus();
   });
@@ -25,7 +27,7 @@ export function startRouter(main, nav) {
   addEventListener("click", ({ target }) => target.closest("#steps summary") || closeMenu());
   addEventListener("keydown", ({ key }) => key === "Escape" && closeMenu());
   if (!location.hash && state("source")) history.replaceState(null, "", "#/signal");
-  show(main, nav);
+  show(main, nav, true);
 }
 
 function addressed() {
@@ -34,20 +36,38 @@ function addressed() {
   return { entry, params: new URLSearchParams(query) };
 }
 
-async function show(main, nav) {
+/** Only on arriving at a page: two tabs on different ways would move them to and fro for ever. */
+async function fitSimulatedElectrodes({ way, task, needsSource }) {
+  if (!state("source")?.simulated || !(task || (way && needsSource))) return;
+  const channels = await post("/api/ways/fit", { way: way?.toLowerCase() });
+  if (channels) await until("source", (source) => `${source?.channels}` === `${channels}`);
+}
+
+async function show(main, nav, isArriving = false) {
   leaving.abort();
   leaving = new AbortController();
   const { signal } = leaving;
   const { entry, params } = addressed();
   const file = entry.file ?? entry.id;
-  const [module] = await Promise.all([import(`../pages/${file}.js`), loadStyle(file)]);
+  const [module] = await Promise.all([
+    import(`../pages/${file}.js`),
+    loadStyle(entry.style ?? file),
+    isArriving && fitSimulatedElectrodes(entry),
+  ]);
   if (signal.aborted) return;
   const root = el(".stack", { "data-page": entry.id });
   document.title = `${entry.title} · Mindlark`;
   nav.replaceChildren(...navigation(entry));
-  main.replaceChildren(el("h1", { tabindex: -1 }, entry.title), root);
+  main.replaceChildren(
+    el(".heading", el("h1", { tabindex: -1 }, entry.title), waySteps(entry)),
+    root,
+  );
   if (entry.needsSource && !state("source")) root.append(connectFirst());
-  else await module.mount(root, pageTools(signal, params));
+  else
+    await module.mount(
+      root,
+      pageTools(signal, params, () => show(main, nav)),
+    );
 }
 
 function navigation(current) {
@@ -60,7 +80,19 @@ function navigation(current) {
       links((page) => page.task),
     ),
   );
-  return [...links((page) => page.step), tasks, ...links((page) => !page.step && !page.task)];
+  const ways = PAGES.filter((page, index) => page.way && page.way !== PAGES[index - 1].way);
+  return [
+    ...links((page) => page.step),
+    ...ways.map(({ id, way }) => link({ id, title: way }, way === current.way)),
+    tasks,
+    ...links((page) => !page.step && !page.task && !page.way),
+  ];
+}
+
+function waySteps(current) {
+  if (!current.way) return null;
+  const step = ({ id, title }) => ({ href: `#/${id}`, title, isCurrent: id === current.id });
+  return letteredLinks(PAGES.filter(({ way }) => way === current.way).map(step));
 }
 
 function link(page, isCurrent) {
@@ -94,13 +126,14 @@ function loadStyle(file) {
 }
 
 /** What a page's `mount` gets. Whatever it starts through these ends when the page is left. */
-function pageTools(signal, params) {
+function pageTools(signal, params, remount) {
   const onLeave = (action) =>
     signal.aborted ? action() : signal.addEventListener("abort", action);
   return {
     signal,
     params,
     onLeave,
+    remount: () => signal.aborted || remount(),
     on(topic, listener) {
       if (!signal.aborted) onLeave(on(topic, listener));
     },

@@ -37,14 +37,19 @@ export async function onStage(root, { centre, footer, status, exit, leaving }, s
   }
 }
 
-/** Present the next run of the session `topic`. `draw(trial, stage)` gets null between cues. */
-export function runOnStage(root, topic, { centre, warning, leaving, noun, draw }) {
+/**
+ * Present the next run of the session `topic`. `draw(trial, stage)` gets null between cues.
+ * `onOpen(signal)` gets the signal that aborts as the stage is left.
+ */
+export function runOnStage(root, topic, { centre, warning, leaving, noun, draw, request, onOpen }) {
   const bar = el("progress", { "aria-label": "Cues done", value: 0 });
   const status = el("span.muted");
   const parts = { centre, footer: [warning, bar], status, exit: "Pause ", leaving };
-  return onStage(root, parts, (stage, signal) =>
-    presentRun(topic, {
+  return onStage(root, parts, (stage, signal) => {
+    onOpen?.(signal);
+    return presentRun(topic, {
       signal,
+      request,
       drawCue: (trial) => draw(trial, stage),
       drawRest(session, done) {
         draw(null, stage);
@@ -53,6 +58,6 @@ export function runOnStage(root, topic, { centre, warning, leaving, noun, draw }
         const isQuick = session.trials[0].cue_s < 1;
         if (!isQuick || !status.textContent) status.textContent = progressText(session, done, noun);
       },
-    }),
-  );
+    });
+  });
 }

@@ -13,6 +13,12 @@ const FIGURES = [
 
 export const NO_SWITCH = "It has no switch, so the LEDs will light at rest.";
 
+export const USABLE = {
+  yes: "it works",
+  partly: "it works some of the time",
+  no: "it does not work yet",
+};
+
 export function switchStats(figures) {
   const one = ([key, text, name]) => stat(figures[key] === null ? "–" : text(figures[key]), name);
   return el("div.stats", FIGURES.map(one));

@@ -1,4 +1,4 @@
-// Step 3: record cues for left, right and rest to train on.
+// Record cues for left, right and rest to train on.
 
 import { get, post } from "../lib/api.js";
 import { button, el, field } from "../lib/dom.js";

@@ -20,7 +20,10 @@ function describeRecording({ name, task, trials, markers, duration_s, channels }
   const content = tally(trials) || tally(markers);
   const train =
     task in TASK_PAGES
-      ? link("Train", TASK_PAGES[task], { step: "train", file: name })
+      ? link(task === "ssvep" ? "Score or tune" : "Train", TASK_PAGES[task], {
+          step: "train",
+          file: name,
+        })
       : link("Train", "train", { file: name });
   return {
     details: [content || "no markers", duration(duration_s), counted(channels.length, "channel")],
@@ -46,6 +49,12 @@ function describeModel({ name, task, score, classes, channels, sensors }) {
         link("Report", "directions", { step: "train", model }),
         link("Steer", "directions", { step: "live", model }),
       ],
+    };
+  }
+  if (task === "ssvep") {
+    return {
+      details: [scoreInBrief(score), `flickering lights (${classes.join(", ")})`, size],
+      links: [link("Report", "tune", { model }), link("Use", "lights", { model })],
     };
   }
   return {
@@ -101,8 +110,13 @@ export async function mount(root) {
       "div.stack",
       {},
       folderCard(folder.path),
-      shelf("Models", models, describeModel, "None yet. Train makes one from a recording."),
-      shelf("Recordings", recordings, describeRecording, "None yet. Calibrate makes one."),
+      shelf("Models", models, describeModel, "None yet. Train or Tune makes one from a recording."),
+      shelf(
+        "Recordings",
+        recordings,
+        describeRecording,
+        "None yet. A check or a calibration makes one.",
+      ),
     ),
   );
 }

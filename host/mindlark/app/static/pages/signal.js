@@ -52,7 +52,7 @@ function footer(source, page) {
       el(".stat", lost, lostLabel),
       batteryStat,
     ),
-    el(".actions", record, el("a.button.primary", { href: "#/calibrate" }, "Next: calibrate")),
+    el(".actions", record, el("a.button.primary", { href: "#/choose" }, "Next: choose a way")),
     saved,
   );
 }

@@ -1,4 +1,4 @@
-// Step 4: choose recordings and train. `#/train?model=NAME` shows a saved model's report.
+// Choose recordings and train. `#/train?model=NAME` shows a saved model's report.
 
 import { get, post } from "../lib/api.js";
 import { button, el, field } from "../lib/dom.js";
@@ -12,7 +12,7 @@ function nothingToTrainOn() {
   return el(
     "section.card.stack",
     {},
-    el("h2", {}, "No recordings yet"),
+    el("h2", {}, "No recordings of imagined movement yet"),
     el("p", {}, "Calibrate first, or copy recordings with markers into the library's folder."),
     el("div.actions", {}, el("a.button.primary", { href: "#/calibrate" }, "Calibrate")),
   );
@@ -59,6 +59,10 @@ function chooser(recordings, page, onStart) {
   );
 }
 
+function toTaskPage(task, query) {
+  location.replace(`#/${TASK_PAGES[task]}?${new URLSearchParams({ step: "train", ...query })}`);
+}
+
 async function showReport(root, page, model) {
   const actions = el(
     "div.actions",
@@ -67,10 +71,7 @@ async function showReport(root, page, model) {
     el("a.button", { href: "#/train" }, "Train another"),
   );
   const report = await get("/api/train/report", { model });
-  if (report.task in TASK_PAGES) {
-    const id = TASK_PAGES[report.task];
-    return location.replace(`#/${id}?${new URLSearchParams({ step: "train", model })}`);
-  }
+  if (report.task in TASK_PAGES) return toTaskPage(report.task, { model });
   root.append(modelReport(report, actions));
   root.querySelector(".verdict")?.focus({ preventScroll: true });
 }
@@ -78,7 +79,11 @@ async function showReport(root, page, model) {
 export async function mount(root, page) {
   if (page.params.has("model")) return showReport(root, page, page.params.get("model"));
 
-  const recordings = trainable(await get("/api/library/recordings"), "imagery");
+  const all = await get("/api/library/recordings");
+  const file = page.params.get("file");
+  const task = all.find(({ name }) => name === file)?.task;
+  if (task in TASK_PAGES) return toTaskPage(task, { file });
+  const recordings = trainable(all, "imagery");
   const before = state("job:train");
   let awaited = before?.status === "running";
   const onStart = () => {

@@ -1,12 +1,12 @@
-// Step 5: decode live with a trained model or the prior.
+// Decode live with a trained model or the prior.
 
 import { get } from "../lib/api.js";
-import { decoderControls, modelSelect } from "../lib/decoder_controls.js";
+import { decoderControls, modelSelect, sentToLook } from "../lib/decoder_controls.js";
 import { el } from "../lib/dom.js";
 import { state } from "../lib/events.js";
 import { personChoice } from "../lib/person_choice.js";
 import { scoreInBrief } from "../lib/wording.js";
-import { deployCard } from "./use/deploy.js";
+import { imageryDeployCard } from "./use/deploy.js";
 import { liveCard } from "./use/live.js";
 import { sensitivityControl } from "./use/sensitivity.js";
 
@@ -14,7 +14,9 @@ const PRIOR = { name: "prior", text: "No calibration (the prior)", sensitivity: 
 const HANDS = { Left: "left", Rest: null, Right: "right" };
 
 export async function mount(root, page) {
-  const models = (await get("/api/library/models")).filter(({ task }) => task === "imagery");
+  const all = await get("/api/library/models");
+  if (sentToLook(page, all)) return;
+  const models = all.filter(({ task }) => task === "imagery");
   const select = await modelSelect(page, [...models, PRIOR]);
   const chosen = () => models.find(({ name }) => name === select.value) ?? PRIOR;
   const sensitivity = sensitivityControl(select, chosen, await get("/api/use/budgets"));
@@ -41,7 +43,7 @@ export async function mount(root, page) {
         "div.columns",
         {},
         state("source")?.simulated && personChoice(page, "The simulated person imagines", HANDS),
-        deployCard(page, select, sensitivity),
+        imageryDeployCard(page, select, sensitivity),
       ),
     ),
   );

@@ -64,7 +64,7 @@ function muse() {
   return {
     title: "Muse",
     summary: "The headband",
-    help: "Switch it on first. It has no electrodes over the hand areas, so expect little from left and right imagery.",
+    help: "Switch it on first. It suits looking at lights. It has no electrodes over the hand areas, so expect little from imagining.",
     request: () => ({ source: "muse" }),
   };
 }

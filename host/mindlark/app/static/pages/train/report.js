@@ -2,7 +2,7 @@
 
 import { headMap } from "../../lib/charts/head_map.js";
 import { el, stat } from "../../lib/dom.js";
-import { switchStats } from "../../lib/switch_figures.js";
+import { switchStats, USABLE } from "../../lib/switch_figures.js";
 import { duration, percent, scoredOn, withFieldNames } from "../../lib/wording.js";
 
 function intervalBar({ accuracy, chance, interval: [low, high] }) {
@@ -53,22 +53,16 @@ function confusionCard({ classes, confusion, windows }) {
   );
 }
 
-const USABLE = {
-  yes: "As a switch: it works",
-  partly: "As a switch: it works some of the time",
-  no: "As a switch: it does not work yet",
-};
-
 function switchSection(score) {
   if (!score.switch) return null;
   return [
-    el("h3", USABLE[score.switch_usable]),
+    el("h3", `As a switch: ${USABLE[score.switch_usable]}`),
     switchStats(score.switch),
     el(
       "p.muted",
       "A hit is a trial in which the cued LED came on and the other did not. Rest was scored " +
         `over ${duration(score.switch_rest_s)}, at sensitivity ${score.switch_sensitivity}, ` +
-        "which the Use page can change.",
+        "which you can change when you use it.",
     ),
   ];
 }
@@ -144,7 +138,7 @@ export function modelReport(report, actions) {
     switchSection(score),
     el("p", {}, score.verdict),
     score.notes.map((note) => el("p.note.warn", {}, withFieldNames(note))),
-    el("p.muted", {}, `Scored by ${score.method}. Saved as ${report.model}.`),
+    el("p.muted", {}, `Scoring: ${score.method}. Saved as ${report.model}.`),
     actions,
   );
   return el(

@@ -18,20 +18,49 @@ function boardSentence({ refusal, score }) {
   );
 }
 
-/** `models` is the select that holds the chosen model, and `sensitivity` its control. */
-export function deployCard(page, models, sensitivity) {
+/** `about` says what would be stored, and `store()` starts that. `allow` can forbid it. */
+export function deployCard(page, about, store) {
   const isRecorder = state("source")?.recorder;
-  const sentence = el("p", {});
-  const expected = el("div");
   const stored = el("p.note.good", { role: "status", hidden: true });
-  let form = {};
   const deploy = el(
     "fieldset.actions.use-deploy",
     { disabled: true },
-    button("Deploy to the recorder", () =>
-      post("/api/use/deploy", { model: models.value, sensitivity: sensitivity.level() }),
-    ),
+    button("Deploy to the recorder", store),
   );
+  page.on("job:deploy", (job) => {
+    stored.hidden = job?.status !== "done";
+    if (stored.hidden) return;
+    const { model, notes } = job.result;
+    const done = `${model} is stored and verified. The recorder runs it from power-on.`;
+    stored.textContent = [done, ...notes].join(" ");
+    stored.className = notes.length ? "note warn" : "note good";
+  });
+  const title = el("h2", {}, "Without the computer");
+  const hint = !isRecorder && el("p.muted", {}, "Connect a Mindlark recorder to deploy.");
+  return {
+    element: el(
+      "section.card.stack",
+      title,
+      about,
+      deploy,
+      hint,
+      jobStatus(page, "deploy"),
+      stored,
+    ),
+    allow(isAllowed) {
+      deploy.disabled = !isRecorder || !isAllowed;
+    },
+  };
+}
+
+/** `models` is the select that holds the chosen model, and `sensitivity` its control. */
+export function imageryDeployCard(page, models, sensitivity) {
+  const sentence = el("p", {});
+  const expected = el("div");
+  const card = deployCard(page, [sentence, expected], () =>
+    post("/api/use/deploy", { model: models.value, sensitivity: sensitivity.level() }),
+  );
+  let form = {};
   function showFigures() {
     const figures = form.score?.switch_levels?.[sensitivity.level() - 1];
     expected.replaceChildren(...(figures ? [switchStats(figures)] : []));
@@ -43,30 +72,10 @@ export function deployCard(page, models, sensitivity) {
     form = answer;
     showFigures();
     sentence.textContent = boardSentence(form);
-    deploy.disabled = !isRecorder || Boolean(form.refusal);
+    card.allow(!form.refusal);
   }
   models.addEventListener("change", describe);
   sensitivity.slider.addEventListener("input", showFigures);
   describe();
-  page.on("job:deploy", (job) => {
-    stored.hidden = job?.status !== "done";
-    if (stored.hidden) return;
-    const { model, notes } = job.result;
-    const done = `${model} is stored and verified. The recorder runs it from power-on.`;
-    stored.textContent = [done, ...notes].join(" ");
-    stored.className = notes.length ? "note warn" : "note good";
-  });
-  const title = el("h2", {}, "Without the computer");
-  const hint = !isRecorder && el("p.muted", {}, "Connect a Mindlark recorder to deploy.");
-  return el(
-    "section.card.stack",
-    {},
-    title,
-    sentence,
-    expected,
-    deploy,
-    hint,
-    jobStatus(page, "deploy"),
-    stored,
-  );
+  return card.element;
 }

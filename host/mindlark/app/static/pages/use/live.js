@@ -1,4 +1,4 @@
-// The running decoder's answer: two LEDs, which follow its command, and the evidence behind it.
+// The running decoder's answer: LEDs, which follow its command, and the evidence behind it.
 
 import { el } from "../../lib/dom.js";
 import { state } from "../../lib/events.js";
@@ -6,6 +6,7 @@ import { percent } from "../../lib/wording.js";
 import { stripChart } from "./strip.js";
 
 const SILENCE_MS = 1000; // as on the receiver
+const SIDES = ["left", "right", "third", "fourth"];
 
 function led(side) {
   const lamp = el("div.led-lamp", {}, "off");
@@ -14,17 +15,20 @@ function led(side) {
   return { side, lamp, name, share, element: el(`div.led.led-${side}`, {}, lamp, name, share) };
 }
 
-export function liveCard(page) {
-  const leds = [led("left"), led("right")];
-  const strip = stripChart();
+/** One LED for each of `names`, until a decoder gives its own. */
+export function liveCard(page, names = SIDES.slice(0, 2)) {
+  const sides = SIDES.slice(0, names.length);
+  const leds = sides.map(led);
+  const strips = [0, 2].filter((at) => sides[at]).map((at) => stripChart(sides.slice(at, at + 2)));
+  let shown = names;
   const status = el("p.use-status", { role: "status" });
   let silence;
   function show(text, lit = null, evidence = null) {
     clearTimeout(silence);
-    leds.forEach(({ side, element, lamp, share }, index) => {
+    leds.forEach(({ side, element, lamp, share }) => {
       element.classList.toggle("lit", side === lit);
       lamp.textContent = side === lit ? "ON" : "off";
-      share.textContent = evidence ? percent(evidence[index]) : "–";
+      share.textContent = evidence ? percent(evidence[side]) : "–";
     });
     if (status.textContent !== text) status.textContent = text;
   }
@@ -32,22 +36,28 @@ export function liveCard(page) {
   show("Not decoding.");
   page.on("decoder", (decoder) => {
     show(decoder ? "Rest for a few seconds, while the decoder settles." : "Not decoding.");
-    leds.forEach(({ name, side }, index) => {
-      name.textContent = decoder?.leds[index] ?? side;
+    shown = decoder ? [...new Set([...decoder.leds, ...decoder.classes])] : names;
+    leds.forEach(({ name }, index) => {
+      name.textContent = shown[index];
     });
-    if (decoder) strip.setThreshold(decoder.threshold);
+    strips.forEach((strip, index) => {
+      strip.setNames(shown.slice(2 * index, sides.length));
+      if (decoder) strip.setThreshold(decoder.threshold);
+    });
   });
   page.on("decision", ({ time_s, abstained, reason, probabilities, intent, command }) => {
-    const decoder = state("decoder");
-    if (!decoder) return;
-    const evidence = abstained ? null : decoder.leds.map((name) => (intent ?? probabilities)[name]);
-    const lit = leds[decoder.leds.indexOf(command)]?.side ?? null;
+    if (!state("decoder")) return;
+    const shares = sides.map((side, at) => [side, (intent ?? probabilities)[shown[at]] ?? 0]);
+    const evidence = abstained ? null : Object.fromEntries(shares);
+    const lit = sides[shown.indexOf(command)] ?? null;
     const rule = "Decoding. An LED lights when its line stays past the dashes.";
     show(abstained ? `No answer: ${reason}.` : rule, lit, evidence);
-    strip.add({ timeS: time_s, evidence, lit });
+    for (const strip of strips) strip.add({ timeS: time_s, evidence, lit });
     silence = setTimeout(() => show("No decisions: the signal has stopped."), SILENCE_MS);
   });
+  page.on("online", (isOnline) => isOnline || show("Not decoding."));
   page.onLeave(() => clearTimeout(silence));
   const lamps = leds.map(({ element }) => element);
-  return el("section.card.stack", el("div.leds", lamps), strip.element, status);
+  const charts = strips.map(({ element }) => element);
+  return el("section.card.stack.live", el("div.leds", lamps), charts, status);
 }

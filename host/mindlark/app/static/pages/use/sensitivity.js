@@ -4,9 +4,11 @@ import { el, field } from "../../lib/dom.js";
 import { state } from "../../lib/events.js";
 import { NO_SWITCH, switchStats } from "../../lib/switch_figures.js";
 
-/** `chosen()` gives the library's entry for the model in `select`. */
+const LEVELS = 5;
+
+/** `chosen()` gives the library's entry for the model in `select`. Only imagery has `budgets`. */
 export function sensitivityControl(select, chosen, budgets) {
-  const slider = el("input", { type: "range", min: 1, max: budgets.length, step: 1 });
+  const slider = el("input", { type: "range", min: 1, max: LEVELS, step: 1 });
   const hint = el("span");
   const control = field("Sensitivity", slider, hint);
   const expected = el("div.stack", { "aria-live": "polite" });
@@ -18,9 +20,10 @@ export function sensitivityControl(select, chosen, budgets) {
       const cure = "Calibrate and train again to get one.";
       return expected.replaceChildren(el("p.note.warn", `${NO_SWITCH} ${cure}`));
     }
-    hint.textContent =
-      `${level()} of ${budgets.length}: up to about ${budgets[level() - 1]} false switch-ons a ` +
-      "minute in a long rest. Higher gives more hits.";
+    hint.textContent = budgets
+      ? `${level()} of ${LEVELS}: up to about ${budgets[level() - 1]} false switch-ons a ` +
+        "minute in a long rest. Higher gives more hits."
+      : `${level()} of ${LEVELS}. Higher answers sooner, and lights more often by mistake.`;
     const figures = chosen().score?.switch_levels?.[level() - 1];
     expected.replaceChildren(...(figures ? [switchStats(figures)] : []));
   }

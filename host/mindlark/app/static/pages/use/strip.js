@@ -1,4 +1,4 @@
-// The last half minute: the left LED's evidence above the line, the right's below, and commands.
+// The last half minute: one LED's evidence above the line, another's below, and commands.
 
 import { el, svg } from "../../lib/dom.js";
 
@@ -6,10 +6,7 @@ const SPAN_S = 30;
 const GAP_S = 1; // a longer one breaks the trace
 const [WIDTH, HEIGHT] = [600, 200];
 const [MIDDLE, REACH] = [HEIGHT / 2, HEIGHT / 2 - 2];
-const SIDES = [
-  ["left", -1],
-  ["right", 1],
-];
+const SIGNS = [-1, 1];
 
 /** Runs of neighbouring points for which `holds` is true. */
 function stretches(points, holds) {
@@ -23,16 +20,20 @@ function stretches(points, holds) {
   return found;
 }
 
-/** `add` takes `{timeS, evidence, lit}`: a pair from 0 to 1 or null, and a side or null. */
-export function stripChart() {
+/**
+ * For one or two `sides`. `add` takes `{timeS, evidence, lit}`: each side's share from 0 to 1 or
+ * null, and a side or null.
+ */
+export function stripChart(sides) {
   let points = [];
-  const lanes = SIDES.map(([side, sign]) => ({
+  const lanes = sides.map((side, index) => ({
     side,
-    y: (value) => (MIDDLE + sign * REACH * value).toFixed(1),
+    y: (value) => (MIDDLE + SIGNS[index] * REACH * value).toFixed(1),
     command: svg("path.strip-command"),
     trace: svg("path.strip-trace"),
     threshold: svg("path.strip-threshold"),
   }));
+  const caption = el("span");
   const chart = svg(
     "svg.strip",
     {
@@ -47,8 +48,8 @@ export function stripChart() {
 
   function draw() {
     const x = ({ timeS }) => (WIDTH * (1 + (timeS - points.at(-1).timeS) / SPAN_S)).toFixed(1);
-    lanes.forEach(({ side, y, command, trace }, index) => {
-      const line = (run) => `M${run.map((at) => `${x(at)} ${y(at.evidence[index])}`).join("L")}`;
+    lanes.forEach(({ side, y, command, trace }) => {
+      const line = (run) => `M${run.map((at) => `${x(at)} ${y(at.evidence[side])}`).join("L")}`;
       const band = (run) => `M${x(run[0])} ${y(0)}V${y(1)}H${x(run.at(-1))}V${y(0)}Z`;
       const [answered, lit] = [(at) => at.evidence, (at) => at.lit === side];
       trace.setAttribute("d", stretches(points, answered).map(line).join(""));
@@ -59,13 +60,11 @@ export function stripChart() {
     element: el(
       "figure.strip-figure",
       chart,
-      el(
-        "figcaption.muted",
-        el("span", `${SPAN_S} s ago`),
-        el("span", "Left above, right below. Shaded while lit."),
-        el("span", "now"),
-      ),
+      el("figcaption.muted", el("span", `${SPAN_S} s ago`), caption, el("span", "now")),
     ),
+    setNames([above, below]) {
+      caption.textContent = `Above: ${above}. ${below ? `Below: ${below}. ` : ""}Shaded while lit.`;
+    },
     setThreshold(level) {
       for (const { y, threshold } of lanes) threshold.setAttribute("d", `M0 ${y(level)}H${WIDTH}`);
     },

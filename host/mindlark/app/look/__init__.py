@@ -1,0 +1,1 @@
+"""Looking at flickering lights (SSVEP): the check, free use and tuning. Start at feature.py."""

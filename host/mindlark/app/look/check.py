@@ -1,0 +1,72 @@
+"""The one-minute check: cues to look at each light, recorded, scored and used for tuning."""
+
+import secrets
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from starlette.routing import BaseRoute
+
+from mindlark.app.bench.cued_session import CuedSession, CuedTrial
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.look.choice import chosen_model, require_agreement
+from mindlark.app.train import start_training
+from mindlark.app.web.api import Body, get, post
+from mindlark.core import Marker
+from mindlark.core.channels import is_auxiliary
+from mindlark.decoding.ssvep.model import model_lights
+from mindlark.formats import read_recording
+from mindlark.tasks import ssvep
+from mindlark.tasks.descriptions import SSVEP
+
+_WORN = "electrode/"  # marks an auxiliary input that has an electrode on it
+
+
+def routes(bench: Workbench) -> list[BaseRoute]:
+    session = CuedSession(bench, "check", ssvep.LEAD_IN_S, before_resuming=require_agreement)
+
+    def start(body: Body) -> None:
+        require_agreement(body)
+        model = chosen_model(bench, body)
+        lights = model_lights(model)
+        events = ssvep.light_events(lights)
+        trials = [
+            CuedTrial(
+                cue.label,
+                cue.duration_s,
+                ssvep.GAP_S,
+                run=0,
+                shows=events.get(cue.label),
+                look_hz=lights[events[cue.label]] if cue.label in events else None,
+            )
+            for cue in ssvep.looking_schedule(lights, ssvep.CHECK_TRIALS, secrets.randbits(32))
+        ]
+        session.start(SSVEP.name, events, trials, stem="look")
+        for name in filter(is_auxiliary, model.channels):
+            bench.feed.mark(Marker(bench.feed.next_sample_s, _WORN + name))
+
+    def score(body: Body) -> dict[str, Any]:
+        from mindlark.training.api import evaluate  # SciPy would slow the app's start
+
+        paths = [bench.data.existing("recordings", body.text("recording"))]
+        return evaluate(paths, task=SSVEP.name, channels=_worn_channels(paths)).to_json()
+
+    def tune(body: Body) -> None:
+        paths = [bench.data.existing("recordings", name) for name in body.texts("recordings")]
+        start_training(bench, "tune-train", SSVEP.name, body, channels=_worn_channels(paths))
+
+    return [
+        post("/api/check/start", start),
+        *session.routes(),
+        get("/api/check/score", score),
+        post("/api/tune/train", tune),
+    ]
+
+
+def _worn_channels(paths: Sequence[Path]) -> list[str] | None:
+    """The EEG and the auxiliary electrode that every check used. None if there was no such one."""
+    recordings = [read_recording(path) for path in paths]
+    labels = [{marker.label for marker in recording.markers} for recording in recordings]
+    shared = set.intersection(*labels) if labels else set()
+    worn = [label.removeprefix(_WORN) for label in shared if label.startswith(_WORN)]
+    return list(dict.fromkeys([*recordings[0].eeg.info.channels, *worn])) if worn else None

@@ -1,0 +1,45 @@
+"""The routes of the Look pages."""
+
+from typing import Any
+
+from starlette.routing import BaseRoute
+
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.look import check, free_use
+from mindlark.app.look.choice import (
+    UNTUNED_NAME,
+    auxiliary_inputs,
+    chosen_model,
+    require_agreement,
+)
+from mindlark.app.use import start_deploying
+from mindlark.app.web.api import Body, get, post
+from mindlark.decoding.ssvep.model import model_lights, model_notes
+from mindlark.tasks.ssvep import FLICKER_WARNING, frequencies_text
+
+
+def routes(bench: Workbench) -> list[BaseRoute]:
+    def setup(body: Body) -> dict[str, Any]:
+        model = chosen_model(bench, body)
+        lights = model_lights(model)
+        return {
+            "lights": [{"name": name, "hz": hz} for name, hz in lights.items()],
+            "frequencies": frequencies_text(lights),
+            "channels": model.channels,
+            "auxiliary_inputs": auxiliary_inputs(bench.feed.require_source()),
+            "notes": model_notes(model),
+            "warning": FLICKER_WARNING,
+            "silence_s": free_use.SILENCE_S,
+        }
+
+    def deploy(body: Body) -> None:
+        require_agreement(body)  # a recorder keeps a receiver's targets flickering from power-on
+        name = body.text("model", default="") or UNTUNED_NAME
+        start_deploying(bench, chosen_model(bench, body), name)
+
+    return [
+        get("/api/look/setup", setup),
+        post("/api/look/deploy", deploy),
+        *check.routes(bench),
+        *free_use.FreeUse(bench).routes(),
+    ]

@@ -1,0 +1,95 @@
+"""Free use: a decoder of lights that runs only while the page that started it is there."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from starlette.routing import BaseRoute
+
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.look.choice import UNTUNED_NAME, chosen_model, require_agreement
+from mindlark.app.use import open_osc
+from mindlark.app.web.api import Body, post
+from mindlark.core import on_failure
+from mindlark.decoding.decision import Decision
+from mindlark.decoding.ssvep.model import model_lights
+from mindlark.tasks.ssvep import frequencies_text
+
+SILENCE_S = 2.0  # of the page, or of the signal, after which the flicker stops
+_SAME_HZ = 0.05  # a receiver's own tolerance
+
+
+class FreeUse:
+    """Each start is a numbered `run`, so that a page can keep or stop only its own.
+
+    A receiver flickers for as long as it gets decisions, so a page that has crashed must end them.
+    """
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+        self._runs = 0
+        self._running: int | None = None
+        self._heard_s = 0.0
+
+    def routes(self) -> list[BaseRoute]:
+        return [
+            post("/api/look/start", self._start),
+            post("/api/look/keep", self._keep),
+            post("/api/look/stop", self._stop),
+        ]
+
+    def _start(self, body: Body) -> dict[str, Any]:
+        require_agreement(body)
+        bench, target = self._bench, body.text("osc", default="").strip()
+        model, name = chosen_model(bench, body), body.text("model", default="") or UNTUNED_NAME
+        osc = open_osc(target)
+        close = osc.close if osc else lambda: None
+
+        def ended() -> None:
+            self._running = None
+            close()
+
+        with on_failure(close):
+            note = osc and _receiver_note(osc.targets_hz(), model_lights(model))
+            with bench.feed.lock:
+                bench.decoding.start(model, name, self._watch, ended, osc, flicker_agreed=True)
+                self._running = run = self._runs = self._runs + 1
+                self._heard_s = time.monotonic()
+        bench.events.keep("osc", target)
+        return {"run": run, "receiver_note": note}
+
+    def _keep(self, body: Body) -> bool:
+        if is_running := body.integer("run") == self._running:
+            self._heard_s = time.monotonic()
+        return is_running
+
+    def _stop(self, body: Body) -> None:
+        with self._bench.feed.lock:
+            if body.integer("run") == self._running:
+                self._bench.decoding.stop()
+
+    def _watch(self, _: Decision) -> None:
+        with self._bench.feed.lock:
+            if self._running and time.monotonic() - self._heard_s > SILENCE_S:
+                self._bench.decoding.stop()
+
+
+def _receiver_note(targets_hz: Sequence[float] | None, lights: dict[str, float]) -> str | None:
+    if targets_hz is None:
+        return (
+            "No receiver with targets answered at that address. Decisions are still sent there. "
+            "Check the address, or flash the receiver again if it is an old one."
+        )
+    if not targets_hz:
+        return (
+            "The receiver's targets are switched off, so look at this screen's. To switch them "
+            "on, run `mindlark flash receiver` again and agree to flicker."
+        )
+    pairs = list(zip(lights.items(), targets_hz, strict=False))
+    if all(abs(hz - target_hz) <= _SAME_HZ for (_, hz), target_hz in pairs):
+        return None
+    theirs = frequencies_text({name: target_hz for (name, _), target_hz in pairs})
+    return (
+        "The receiver's targets flicker at other frequencies than this page's, so looking at them "
+        f"will not work. To use them, set Frequencies to {theirs}."
+    )

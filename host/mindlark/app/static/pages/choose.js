@@ -1,0 +1,72 @@
+// Step 3: the two ways to switch a light, what each needs and what to expect of it.
+
+import { get } from "../lib/api.js";
+import { headMap } from "../lib/charts/head_map.js";
+import { el } from "../lib/dom.js";
+import { state } from "../lib/events.js";
+import { electrodeAdvice } from "./choose/electrodes.js";
+
+const WAYS = {
+  look: {
+    title: "Look at a light",
+    badge: "Start here",
+    how: "Two small lights flicker at different rates. Look at one, and its LED comes on.",
+    Electrodes:
+      "At the back of the head: O1, O2, Oz and around them. A Muse works, and better with its " +
+      "auxiliary electrode.",
+    Needs: "No calibration. It uses flicker, so it is not for anyone at risk of seizures.",
+    Expect:
+      "On public recordings of eight people with eight such electrodes, the right light came on " +
+      "in about 9 tries of 10, after about 2 s, and it stayed dark at rest. With four " +
+      "electrodes it was about 6 of 10.",
+    link: ["#/look", "Try looking"],
+  },
+  imagine: {
+    title: "Imagine a movement",
+    how: "Imagine squeezing your left or your right hand, and that side's LED comes on.",
+    Electrodes: "Over the motor areas: C3, C4 and around them.",
+    Needs: "About 11 minutes of calibration. Nothing flickers.",
+    Expect: "The LED comes on in about half of tries, and for many people never.",
+    link: ["#/calibrate", "Try imagining"],
+  },
+};
+
+function electrodeLine(id, offer) {
+  if (offer.suited.length) return el("p.note.good", `You have ${offer.suited.join(", ")}.`);
+  if (state("source")?.simulated) {
+    return el("p.note.good", "The simulated person's electrodes will be moved there for you.");
+  }
+  return el("p.note.warn", electrodeAdvice(id, offer));
+}
+
+function wayCard(id, offer) {
+  const way = WAYS[id];
+  const [href, text] = way.link;
+  const facts = ["Electrodes", "Needs", "Expect"].map((key) => [el("dt", key), el("dd", way[key])]);
+  return el(
+    "section.card.stack.way",
+    el(
+      "header",
+      el(
+        "div",
+        el(".row", el("h2", way.title), way.badge && el("span.badge.good", way.badge)),
+        el("p", way.how),
+        el("a.button", { href, class: way.badge ? "primary" : null }, text),
+      ),
+      headMap(offer.positions, () => ({}), `Best electrodes: ${offer.best.join(", ")}`),
+    ),
+    el("dl", facts),
+    electrodeLine(id, offer),
+  );
+}
+
+export async function mount(root) {
+  const offers = await get("/api/ways");
+  root.append(
+    el("p.lead", "There are two ways to switch a light with your EEG."),
+    el(
+      ".columns",
+      Object.keys(WAYS).map((id) => wayCard(id, offers[id])),
+    ),
+  );
+}

@@ -1,0 +1,73 @@
+// The lights and electrodes that the Look pages share, and the form that changes them.
+
+import { get } from "../../lib/api.js";
+import { button, el, field } from "../../lib/dom.js";
+import { state } from "../../lib/events.js";
+import { electrodeAdvice } from "../choose/electrodes.js";
+
+/** As the server's requests take them. Empty is the default. */
+export const settings = { frequencies: "", auxiliary: "" };
+
+const withoutFlag = (text) =>
+  text.replace("--frequencies.", "Frequencies.").replace("--frequencies ", "");
+
+/**
+ * The server's description of the decoder that `request` asks for, with `notes` as elements.
+ * If there is none, `root` says why and this gives null.
+ */
+export async function loadSetup(root, request) {
+  const { look } = await get("/api/ways");
+  const advice = !look.suited.length && electrodeAdvice("look", look);
+  try {
+    const setup = await get("/api/look/setup", request);
+    const note = (text) => el("p.note.warn", withoutFlag(text));
+    const notes = [advice && el("p.note.warn", advice), ...setup.notes.map(note)];
+    return { ...setup, notes: notes.filter(Boolean) };
+  } catch (error) {
+    if (!error.remedy) throw error;
+    root.append(el("p.note.bad", el("strong", error.cause), " ", advice || error.remedy));
+    return null;
+  }
+}
+
+function electrodesLine({ channels }) {
+  const whose = state("source")?.simulated ? "The simulated person wears" : "Decoding from";
+  return el("p.muted", `${whose} ${channels.join(", ")}.`);
+}
+
+/** A saved model `isFixed`: it has its own frequencies and electrodes. */
+export function settingsForm(page, setup, isFixed = false) {
+  const frequencies = el("input", { type: "text", value: setup.frequencies, spellcheck: "false" });
+  const option = (name) => el("option", { value: name }, name || "None");
+  const auxiliary = el("select", { onchange: apply }, ["", ...setup.auxiliary_inputs].map(option));
+  auxiliary.value = setup.auxiliary_inputs.includes(settings.auxiliary) ? settings.auxiliary : "";
+  const problem = el("p.note.bad", { role: "alert", hidden: true });
+
+  async function apply() {
+    const wanted = { frequencies: frequencies.value.trim(), auxiliary: auxiliary.value };
+    try {
+      await get("/api/look/setup", wanted);
+    } catch (error) {
+      if (!error.remedy) throw error;
+      problem.textContent = withoutFlag(error.message);
+      problem.hidden = false;
+      return;
+    }
+    Object.assign(settings, wanted);
+    page.remount();
+  }
+  frequencies.addEventListener("keydown", ({ key }) => key === "Enter" && apply());
+  const hint = isFixed
+    ? "This model has its own."
+    : "Two to four lights, in Hz. Press Apply to change them.";
+  return el(
+    "fieldset.stack",
+    { disabled: isFixed },
+    el(".apply", field("Frequencies", frequencies, hint), button("Apply", apply)),
+    problem,
+    setup.auxiliary_inputs.length > 0 &&
+      !isFixed &&
+      field("Auxiliary electrode", auxiliary, "Choose it only if one is plugged in, at Oz or POz."),
+    electrodesLine(setup),
+  );
+}

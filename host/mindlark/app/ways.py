@@ -1,0 +1,70 @@
+"""Choose: which way the electrodes suit, looking or imagining. The simulated person's move."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from starlette.routing import BaseRoute
+
+from mindlark.app.bench.workbench import Workbench
+from mindlark.app.head import head_positions
+from mindlark.app.web.api import Body, get, post
+from mindlark.core import MindlarkError
+from mindlark.core.channels import MONTAGES
+from mindlark.decoding.ssvep.electrodes import electrode_notes, posterior_channels
+from mindlark.sources.base import Source
+
+_MOTOR = re.compile(r"(?:FC|C|CP)[1-6]")
+
+
+def _for_looking(channels: Sequence[str]) -> Sequence[str]:
+    """Those at the back of the head, unless they are all too high to be of much use."""
+    try:
+        behind = posterior_channels(channels, "The source")
+    except MindlarkError:
+        return ()
+    return () if electrode_notes(behind) else behind
+
+
+def _offer(bench: Workbench) -> dict[str, Any]:
+    source = bench.feed.require_source()
+    channels = source.streams[source.eeg_stream].channels
+
+    def way(montage: str, suited: Sequence[str]) -> dict[str, Any]:
+        best = MONTAGES[montage]
+        return {"suited": suited, "best": best, "positions": head_positions(best)}
+
+    return {
+        "look": way("occipital", _for_looking(channels)),
+        "imagine": way("recommended", list(filter(_MOTOR.fullmatch, channels))),
+    }
+
+
+class _Mover:
+    """Moves the simulated person's electrodes to the back for looking, and then back again."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+        self._moved: Source | None = None
+        self._before: Sequence[str] = ()
+
+    def fit(self, body: Body) -> Sequence[str] | None:
+        """For a `way`, or with none for another task. Returns the channels if they changed."""
+        bench, way = self._bench, body.text("way", default="")
+        source = bench.events.kept("source")
+        if not source or not source["simulated"] or bench.recording.name:
+            return None
+        if way != "look" and bench.feed.source is self._moved:
+            channels = self._before
+        elif (offer := _offer(bench).get(way)) and not offer["suited"]:
+            channels = offer["best"]
+        else:
+            return None
+        bench.connect("sim", channels, source["rate_hz"])
+        if way == "look":
+            self._moved, self._before = bench.feed.source, source["channels"]
+        return channels
+
+
+def routes(bench: Workbench) -> list[BaseRoute]:
+    return [get("/api/ways", lambda _: _offer(bench)), post("/api/ways/fit", _Mover(bench).fit)]
