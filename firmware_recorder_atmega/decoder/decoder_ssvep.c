@@ -23,6 +23,7 @@ void ssvep_init(Ssvep *ssvep) {
         float radians = (float)ssvep->params.line_steps[line] * (6.2831853f / 4294967296.0f);
         ssvep->lines[line].step_cosine = (int16_t)(32767.0f * (float)cosf(radians));
     }
+    ssvep_prepare_average(ssvep);
     start_hop(ssvep);
 }
 

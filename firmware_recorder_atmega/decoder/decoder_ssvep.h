@@ -49,7 +49,8 @@ typedef int16_t SsvepPhasors[2][DECODER_CHANNELS];
 
 typedef struct {
     DecoderInput input;
-    int32_t notches[2][2], previous;
+    int32_t notches[2][2];
+    uint16_t previous;
 } SsvepChannel;
 
 // The noise's covariance is L D L', where L has a diagonal of ones.
@@ -59,12 +60,14 @@ typedef struct {
     float scales[DECODER_CHANNELS];              // 512 over the root of D
     SsvepPhasors average;                        // 1024 is the spread of noise
     int16_t step_cosine;
+    uint8_t raised_hops;
 } SsvepLine;
 
 // The caller fills in `params` and reads `decision`.
 typedef struct {
     SsvepParams params;
     SsvepDecision decision;
+    float decay, gain; // of the averages, in a hop
     uint32_t samples;
     uint16_t sound_hops;
     uint8_t batched, hop_samples, hop_lost, hops_to_fill, hops_to_abstain, windows_since_lesson;
@@ -76,7 +79,7 @@ typedef struct {
         SsvepPhasors averages[2];
     } lesson;
     struct {
-        float trace, spread; // of a light's expected patterns; a trace of 0 is yet to be found
+        uint16_t trace, norm; // of half of a light's expected patterns; 0 until they are measured
     } sizes[SSVEP_MAX_LIGHTS];
     union {
         int16_t batch[DECODER_CHANNELS][SSVEP_BATCH]; // during a hop: its latest samples

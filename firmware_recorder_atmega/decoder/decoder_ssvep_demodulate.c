@@ -8,12 +8,12 @@ static int32_t without_mains(SsvepChannel *channel, int32_t value) {
     return value - band_pass(&(DecoderSection){11, 26922, 10752}, channel->notches[1], value);
 }
 
-// The first difference, in half counts. Only an artefact exceeds 16 bits.
+// The first difference, in half counts. Only an artefact wraps, and its hop then hardly counts.
 DECODER_APART int16_t condition(SsvepChannel *channel, int32_t half_counts) {
-    int32_t notched = without_mains(channel, saturate(half_counts, 1) * 8) >> 3;
-    int32_t step = notched - channel->previous;
+    uint16_t notched = (uint16_t)(without_mains(channel, saturate(half_counts, 1) * 8) >> 3);
+    uint16_t step = (uint16_t)(notched - channel->previous);
     channel->previous = notched;
-    return step > INT16_MAX ? INT16_MAX : step < INT16_MIN ? INT16_MIN : (int16_t)step;
+    return (int16_t)step;
 }
 
 DECODER_APART int32_t take_sample(DecoderInput *input, const int32_t *count, bool is_kept,

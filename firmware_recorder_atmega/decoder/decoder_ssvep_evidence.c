@@ -7,12 +7,10 @@
 #include "decoder_ssvep_stages.h"
 
 enum { LESSON_WINDOWS = 10, ALL_LIGHTS = SSVEP_MAX_LIGHTS, ALL_LINES = SSVEP_MAX_LINES };
-#define REST_POWER 0.85f
 #define RIVAL_SHARE 0.3f
 #define LESSON_EVIDENCE 2.5f
 #define PRIOR_LESSONS 8.0f
 #define LOUDEST_LESSON 200.0f
-#define AVERAGE_ONE 1024.0f
 #define PRODUCT_ONE (AVERAGE_ONE * AVERAGE_ONE / 65536.0f)
 
 // Of the pattern of all lines, in a line's expected one. 32767 is 1.
@@ -39,8 +37,8 @@ static void measure_patterns(Ssvep *ssvep, uint8_t light) {
             }
         }
     }
-    ssvep->sizes[light].trace = 2.0f * (float)trace;
-    ssvep->sizes[light].spread = (float)sqrtf((float)square) / (float)trace;
+    ssvep->sizes[light].trace = (uint16_t)trace;
+    ssvep->sizes[light].norm = (uint16_t)sqrtf((float)square);
 }
 
 // The power of a line's average along its expected pattern, in quarters.
@@ -61,7 +59,7 @@ DECODER_APART int32_t line_power(const int16_t *own, const int16_t *common, int1
 }
 
 static float score_light(Ssvep *ssvep, uint8_t light) {
-    if (ssvep->sizes[light].trace == 0.0f) {
+    if (ssvep->sizes[light].trace == 0) {
         measure_patterns(ssvep, light);
     }
     const SsvepParams *params = &ssvep->params;
@@ -73,8 +71,8 @@ static float score_light(Ssvep *ssvep, uint8_t light) {
                                    ssvep->lines[line].average, params->channel_count);
         }
     }
-    float ratio = (float)quarters / (PRODUCT_ONE / 4 * REST_POWER * ssvep->sizes[light].trace);
-    float spread = ssvep->sizes[light].spread;
+    float trace = ssvep->sizes[light].trace, spread = ssvep->sizes[light].norm / trace;
+    float ratio = (float)quarters / (PRODUCT_ONE / 2 * REST_POWER * trace);
     return ((ratio > 0.0f ? (float)sqrtf(ratio) : 0.0f) - 1.0f) * 2.0f / spread + spread / 4.0f;
 }
 
@@ -112,12 +110,7 @@ static void learn_lesson(Ssvep *ssvep) {
 
 // It also doubles the values, which puts their products on the scale of a pattern.
 static void limit_lesson(SsvepPhasors lesson, SsvepPhasors average) {
-    int32_t power = 1;
-    for (uint8_t at = 0; at < DECODER_CHANNELS; at++) {
-        power = multiply_add(power, average[0][at], average[0][at]);
-        power = multiply_add(power, average[1][at], average[1][at]);
-    }
-    float room = LOUDEST_LESSON * AVERAGE_ONE * AVERAGE_ONE / (float)power;
+    float room = LOUDEST_LESSON * AVERAGE_ONE * AVERAGE_ONE / (float)(power_of(average) + 1);
     int16_t share = room < 1.0f ? (int16_t)(32767.0f * (float)sqrtf(room)) : INT16_MAX;
     for (uint8_t part = 0; part < 2; part++) {
         for (uint8_t at = 0; at < DECODER_CHANNELS; at++) {

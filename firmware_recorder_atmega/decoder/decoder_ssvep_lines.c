@@ -6,8 +6,10 @@
 
 #include "decoder_ssvep_stages.h"
 
-enum { SETTLING_HOPS = 3, FIRST_NOISE_HOP = 6, SHORTEST_MEMORY = 30, LONGEST_MEMORY = 600 };
-enum { MOST_LINES_LEARNT = 6 };
+enum { SETTLING_HOPS = 3, FIRST_NOISE_HOP = 6, SHORTEST_MEMORY = 30, LONGEST_MEMORY = 1200 };
+enum { MOST_LINES_LEARNT = 6, HELD_HOPS = 50 };
+#define RAISED_SPREADS 0.75f
+#define STEADY_SHARE 0.75f
 #define CARRY 0.5f
 #define LOUDEST_NOISE 2.0f
 #define LEVEL_RATE 0.03f
@@ -16,8 +18,10 @@ enum { MOST_LINES_LEARNT = 6 };
 #define LARGEST_WHITE 23000.0f // a larger value belongs to a hop that hardly counts
 #define LARGEST_SCALE 0.5f     // that of rounding noise, for a channel that repeats another
 
-static float decay_over(const Ssvep *ssvep, uint32_t hops) {
-    return (float)expf(-TIME_CONSTANTS_A_WINDOW * (float)hops / ssvep->params.window_hops);
+void ssvep_prepare_average(Ssvep *ssvep) {
+    float decay = ssvep->decay = (float)expf(-TIME_CONSTANTS_A_WINDOW / ssvep->params.window_hops);
+    ssvep->gain =
+        (float)sqrtf((1.0f - decay * decay) * (1.0f - decay * CARRY) / (1.0f + decay * CARRY));
 }
 
 static void blend_newest(Ssvep *ssvep, float decay, float gain) {
@@ -37,15 +41,16 @@ static void carry_sums(Ssvep *ssvep, float share) {
     int16_t factor = (int16_t)(share * 32768.0f);
     for (SsvepLine *line = ssvep->lines; line < ssvep->lines + ssvep->params.line_count; line++) {
         for (uint8_t part = 0; part < 2; part++) {
-            for (uint8_t at = 0; at < DECODER_CHANNELS; at++) {
-                line->sums[part][at] = multiply_high(line->sums[part][at], factor) * 2;
+            for (int32_t *sum = line->sums[part]; sum < line->sums[part] + DECODER_CHANNELS;
+                 sum++) {
+                *sum = factor == 16384 ? *sum >> 1 : multiply_high(*sum, factor) * 2; // for speed
             }
         }
     }
 }
 
 void ssvep_fade(Ssvep *ssvep, uint32_t hops) {
-    blend_newest(ssvep, decay_over(ssvep, hops), 0.0f);
+    blend_newest(ssvep, (float)powf(ssvep->decay, (float)hops), 0.0f);
     carry_sums(ssvep, 0.0f);
 }
 
@@ -86,14 +91,14 @@ DECODER_APART float whiten(SsvepLine *line, uint8_t part, int16_t *whitened, uin
     return (float)power + large_power;
 }
 
-// Whitens as `whiten` does. On the way, it makes the factors those of
-// (covariance + v v' / inertia) / growth^2, where v is that part of the sums.
-DECODER_APART float whiten_and_learn(SsvepLine *line, uint8_t part, int16_t *whitened,
+// Whitens `residuals`, which start as the sums. On the way, it makes the factors those of
+// (covariance + sums sums' / inertia) / growth^2.
+DECODER_APART float whiten_and_learn(SsvepLine *line, float *residuals, int16_t *whitened,
                                      uint8_t count, float inertia, float growth) {
-    float residuals[DECODER_CHANNELS], pulls[DECODER_CHANNELS], total = inertia;
+    float pulls[DECODER_CHANNELS], total = inertia;
     float *lower = line->lower;
     for (uint8_t row = 0; row < count; row++) {
-        float residual = (float)line->sums[part][row];
+        float residual = residuals[row];
         for (uint8_t column = 0; column < row; column++, lower++) {
             residual -= *lower * residuals[column];
             *lower += pulls[column] * residual;
@@ -108,6 +113,56 @@ DECODER_APART float whiten_and_learn(SsvepLine *line, uint8_t part, int16_t *whi
         line->scales[row] = scale < LARGEST_SCALE ? scale : LARGEST_SCALE;
     }
     return total - inertia;
+}
+
+static bool is_held(SsvepLine *line, int32_t raised_power) {
+    if (power_of(line->average) > raised_power) {
+        line->raised_hops += line->raised_hops < HELD_HOPS + 10;
+    } else {
+        line->raised_hops -= line->raised_hops < 2 ? line->raised_hops : 2;
+    }
+    return line->raised_hops >= HELD_HOPS;
+}
+
+// Takes from `sums` what `whitened` would be before whitening.
+DECODER_APART void subtract_coloured(const SsvepLine *line, const int16_t *whitened, float *sums,
+                                     uint8_t count) {
+    float residuals[DECODER_CHANNELS];
+    const float *lower = line->lower;
+    for (uint8_t row = 0; row < count; row++) {
+        residuals[row] = whitened[row] / line->scales[row];
+        sums[row] -= residuals[row];
+        for (uint8_t column = 0; column < row; column++) {
+            sums[row] -= *lower++ * residuals[column];
+        }
+    }
+}
+
+typedef struct {
+    uint8_t part, count;
+    int16_t steady_share; // of the average, on the scale of a whitened hop; 32768 is 1
+    int32_t raised_power;
+    float inertia, growth;
+} NoiseLesson;
+
+// Whitens one part and learns it as noise, less what is steady in a line that is held.
+static float learn_line(SsvepLine *line, const NoiseLesson *lesson, int16_t *whitened) {
+    float sums[DECODER_CHANNELS];
+    int16_t steady[DECODER_CHANNELS];
+    int16_t share = is_held(line, lesson->raised_power) ? lesson->steady_share : 0;
+    for (uint8_t at = 0; at < lesson->count; at++) {
+        sums[at] = (float)line->sums[lesson->part][at];
+        steady[at] = share ? blend(line->average[lesson->part][at], share, 0, 0) : 0;
+    }
+    if (share) {
+        subtract_coloured(line, steady, sums, lesson->count);
+    }
+    float power =
+        whiten_and_learn(line, sums, whitened, lesson->count, lesson->inertia, lesson->growth);
+    for (uint8_t at = 0; at < lesson->count; at++) {
+        whitened[at] = (int16_t)(whitened[at] + steady[at]);
+    }
+    return power;
 }
 
 // The mean power, of which `kept_power` is set to the share that may count as noise.
@@ -125,14 +180,21 @@ static float whiten_lines(Ssvep *ssvep, float *kept_power) {
     uint16_t memory = SHORTEST_MEMORY + ssvep->sound_hops;
     float share = 3.0f / (float)(memory < LONGEST_MEMORY ? memory : LONGEST_MEMORY);
     float level = 1.0f + LEVEL_RATE * (loudness * *kept_power - 1.0f);
-    float growth = 1.0f / (float)sqrtf(level * (1.0f - share));
-    float inertia = WHITE_ONE * WHITE_ONE * (1.0f - share) / (2.0f * share * *kept_power);
+    float raised = REST_POWER * (count + RAISED_SPREADS * (float)sqrtf(count));
+    NoiseLesson lesson = {
+        learnt_part,
+        count,
+        (int16_t)(16384.0f * STEADY_SHARE * (1.0f - ssvep->decay) / ssvep->gain),
+        (int32_t)(AVERAGE_ONE * AVERAGE_ONE * raised),
+        WHITE_ONE * WHITE_ONE * (1.0f - share) / (2.0f * share * *kept_power),
+        1.0f / (float)sqrtf(level * (1.0f - share)),
+    };
     for (uint8_t line = 0; line < lines; line++) {
         SsvepLine *own = &ssvep->lines[line];
         int16_t *whitened = ssvep->scratch.white[line][learnt_part];
         power += lines > MOST_LINES_LEARNT && (turn + line) % 2
                      ? whiten(own, learnt_part, whitened, count)
-                     : whiten_and_learn(own, learnt_part, whitened, count, inertia, growth);
+                     : learn_line(own, &lesson, whitened);
     }
     return power / unit;
 }
@@ -153,8 +215,6 @@ void ssvep_average(Ssvep *ssvep) {
         ssvep_fade(ssvep, 1);
         return;
     }
-    float decay = decay_over(ssvep, 1);
-    float gain = (1.0f - decay * decay) * (1.0f - decay * CARRY) / (1.0f + decay * CARRY);
-    blend_newest(ssvep, decay, (float)sqrtf(gain) / (power > 1.0f ? power : 1.0f));
+    blend_newest(ssvep, ssvep->decay, ssvep->gain / (power > 1.0f ? power : 1.0f));
     carry_sums(ssvep, CARRY * (float)sqrtf(kept_power));
 }

@@ -6,11 +6,15 @@
 #include "decoder_ssvep.h"
 
 #define SSVEP_MEMORY_LESSONS 30.0f
+#define REST_POWER 0.85f
+#define AVERAGE_ONE 1024.0f
 
 // Filters one conversion, or a lost one if `counts` is NULL, into the batch.
 void ssvep_filter(Ssvep *ssvep, const int32_t *counts);
 // Adds the batch to each line's sums, and empties it.
 void ssvep_demodulate(Ssvep *ssvep);
+// Sets the averages' decay and gain for the window.
+void ssvep_prepare_average(Ssvep *ssvep);
 // Moves a sound hop's sums into the averages, and learns their noise.
 void ssvep_average(Ssvep *ssvep);
 // Drops the sums, and lets the averages decay for this many hops.
@@ -21,6 +25,10 @@ void ssvep_weigh(Ssvep *ssvep);
 // (a * a_share + b * b_share) / 32768, rounded
 DECODER_INLINE int16_t blend(int16_t a, int16_t a_share, int16_t b, int16_t b_share) {
     return (int16_t)(multiply_add(multiply_add(16384, a, a_share), b, b_share) * 2 >> 16);
+}
+
+static inline int32_t power_of(SsvepPhasors values) {
+    return dot(values[0], values[0]) + dot(values[1], values[1]);
 }
 
 #endif

@@ -20,16 +20,17 @@ from mindlark.tasks.catch.rounds import Round, save_round
 from mindlark.virtual.recorder.launcher import VirtualRecorder
 from tests.compatibility.readings import FIXTURES, READERS
 
-CHANNELS = ["C3", "Cz", "C4", "Pz"]
+CHANNELS = ["C3", "O1", "O2", "Pz", "Oz", "C4"]
 START = datetime(2026, 1, 2, 3, 4, 5, tzinfo=UTC)
 
 
 def short_recording():
-    """EEG with flashes and a gap that makes decoders abstain, beside a slower motion stream."""
+    """EEG with flashes, a flicker and a gap that makes decoders abstain, beside slower motion."""
     flashes = mindlark.simulate_p300(1, channels=CHANNELS, session=9)
     start_s = int(flashes.markers[0].time_s)
     flashes = crop(flashes, start_s, start_s + 8)
     eeg = flashes.eeg.samples.copy()
+    eeg[750:, 1:5] += 12 * np.sin(2 * np.pi * 17 / 250 * np.arange(len(eeg) - 750))[:, None]
     eeg[1700:1750] = np.nan
     body = mindlark.simulate_directions(1, block_s=4, channels=CHANNELS, session=9)
     motion = next(stream for stream in body.streams if stream.info.kind == "imu")
@@ -52,6 +53,8 @@ def models():
     yield "p300", mindlark.train(flashes)
     yield "states_linear", mindlark.train(states, sensors="eeg,imu", classifier="lda")
     yield "states_onnx", mindlark.train(states, sensors="eeg,imu", classifier="tree")
+    looks = [mindlark.simulate_ssvep(6, channels=CHANNELS, session=n) for n in range(2)]
+    yield "ssvep", mindlark.train(looks, pipeline="tuned")
     yield "eegnet", mindlark.train(imagery, pipeline="eegnet")
 
 
@@ -72,9 +75,11 @@ def main(name, *wanted):
     for label, model in models():
         if label in (wanted or [label]):
             mindlark.save_model(model, folder / f"{label}.mlk")
-    with VirtualRecorder(eeprom=folder / "riemann.eeprom") as board:
-        model = mindlark.load_model(folder / "riemann.mlk")
-        mindlark.deploy(model, f"serial:{board.port}", channels=CHANNELS)
+    for path in (folder / "riemann.mlk", folder / "ssvep.mlk"):
+        if path.exists():
+            with VirtualRecorder(eeprom=path.with_suffix(".eeprom")) as board:
+                model = mindlark.load_model(path)
+                mindlark.deploy(model, f"serial:{board.port}", channels=CHANNELS)
     lines = [
         f"{json.dumps(path.name)}: {json.dumps(READERS[path.suffix](path))}"
         for path in sorted(folder.iterdir())

@@ -48,4 +48,8 @@ def test_the_stored_decisions_are_more_than_abstentions():
         if path.suffix == ".mlk":
             assert len({tuple(row[2:]) for row in decisions if row[1]}) > 1, path
         elif path.suffix == ".eeprom":
-            assert len({row["scaled_probability"] for row in decisions if not row["flags"] & 1}) > 1
+            levels = {row["scaled_probability"] for row in decisions if not row["flags"] & 1}
+            flags = {
+                one for one in expected_beside(path)[path.name].get("flags", ()) if not one & 1
+            }
+            assert len(levels) > 1 or len(flags) > 1, path

@@ -30,7 +30,8 @@ int main(void) {
             record.lost ? decoder_skip(decoder, record.lost) : decoder_push(decoder, record.counts);
         TIME(0);
         const DecoderDecision *made = &decoder->decision;
-        write_decision(decided, made->abstained, made->probability, made->command);
+        write_decision(decided, made->abstained, made->probability, made->command,
+                       made->probability > 32768u);
     }
     return 0;
 }

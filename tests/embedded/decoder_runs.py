@@ -21,7 +21,13 @@ STEP_UV = microvolts_per_count(24)
 OFFSETS_UV = 150_000 * np.array([1, -1, 1, 1, -1, -1, 1, -1])
 SANITIZED = ("cc", "-O1", "-fsanitize=undefined,address", "-fno-sanitize-recover=all")
 _OUTPUT = np.dtype(
-    [("decided", "?"), ("abstained", "?"), ("probability", "<u2"), ("command", "i1")]
+    [
+        ("decided", "?"),
+        ("abstained", "?"),
+        ("probability", "<u2"),
+        ("command", "i1"),
+        ("leader", "i1"),
+    ]
 )
 
 
@@ -57,6 +63,7 @@ class Run:
 
     probabilities: dict
     commands: dict
+    leaders: dict
     cycles: int = 0
     longest_cycles: int = 0
 
@@ -79,7 +86,8 @@ def run_c(command, board, counts, blob=None):
     decided = output["decided"]
     samples = (ends[decided] // 25 * 25).tolist()
     by_sample = [
-        dict(zip(samples, one[decided], strict=True)) for one in (values, output["command"])
+        dict(zip(samples, one[decided], strict=True))
+        for one in (values, output["command"], output["leader"])
     ]
     return Run(*by_sample, *map(int, done.stderr.split()))
 
@@ -100,6 +108,7 @@ def run_host(board, counts):
     return Run(
         {at: item.probabilities[second] if item.label else np.nan for at, item in made.items()},
         {at: numbers.get(item.command, -1) for at, item in made.items()},
+        {at: numbers.get(item.label, 0) for at, item in made.items()},
     )
 
 

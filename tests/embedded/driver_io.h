@@ -33,10 +33,12 @@ static bool read_record(void) {
     return record.lost != UINT32_MAX;
 }
 
-static void write_decision(bool decided, bool abstained, uint16_t probability, int8_t command) {
+static void write_decision(bool decided, bool abstained, uint16_t probability, int8_t command,
+                           int8_t leader) {
     WRITE_BYTE(decided);
     WRITE_BYTE(abstained);
     WRITE_BYTE(probability & 0xFF);
     WRITE_BYTE(probability >> 8);
     WRITE_BYTE((uint8_t)command);
+    WRITE_BYTE((uint8_t)leader);
 }

@@ -1,6 +1,7 @@
 // Reads SSVEP parameters, then conversions, and writes decisions.
 #include <math.h>
 
+#include "decoder_latch.h"
 #include "decoder_ssvep.h"
 #include "driver_io.h"
 
@@ -27,7 +28,8 @@ int main(void) {
             record.lost ? ssvep_skip(&ssvep, record.lost) : ssvep_push(&ssvep, record.counts);
         TIME(0);
         write_decision(decided, ssvep.decision.abstained, decided ? second_probability() : 0,
-                       ssvep.decision.command);
+                       ssvep.decision.command,
+                       strongest(ssvep.decision.evidence, ssvep.params.light_count));
     }
     return 0;
 }

@@ -45,5 +45,6 @@ def test_the_demo_runs_through_the_firmware(cli):
     assert (result["hil"], result["trials"], result["lost"]) == (True, 20, 0)
     assert result["accuracy"] >= 0.7
     assert max(one["switch"]["rest_lit"] for one in (result, result["unplugged"])) <= 0.1
+    assert result["ssvep"]["accuracy"] >= 0.7
     assert result["unplugged"]["trials"] == 10
     assert result["unplugged"]["accuracy"] >= 0.7

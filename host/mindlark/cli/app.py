@@ -32,7 +32,7 @@ def app(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fit the headset, calibrate, train and play, in the browser."""
+    """Fit the headset, then switch LEDs by looking or imagining, in the browser."""
     from mindlark.core.extras import import_extra
 
     for package in ("starlette", "uvicorn", "wsproto"):

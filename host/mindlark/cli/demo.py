@@ -11,7 +11,7 @@ from mindlark.cli.source_flags import parse_speed
 def demo(
     speed: Annotated[
         str | None,
-        typer.Option(help="A multiple of real time, or max. On a terminal 6, or 10 with --hil."),
+        typer.Option(help="A multiple of real time, or max. On a terminal 10, or 15 with --hil."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Which simulated person.")] = 0,
     hil: Annotated[
@@ -20,7 +20,7 @@ def demo(
     ] = False,
     json: JsonFlag = False,
 ) -> None:
-    """Calibrate, train, decode and light the LEDs, with a simulated person."""
+    """Watch a simulated person light the LEDs, by looking and then by imagining."""
     from mindlark.cli.demo_story import DemoStory
 
     story = DemoStory(seed, json, hil)

@@ -16,6 +16,7 @@ from mindlark.core import Recording
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
 from mindlark.decoding.recorder_forms import board_model
+from mindlark.decoding.ssvep.model import ssvep_model
 from mindlark.embedded.deploy import deploy
 from mindlark.live.led_trials import through_receiver
 from mindlark.live.loop import decode
@@ -23,9 +24,14 @@ from mindlark.sources.base import Source
 from mindlark.sources.opening import open_source
 from mindlark.sources.replay import ReplaySource
 from mindlark.tasks.imagery import HOLD_S
+from mindlark.tasks.ssvep import FREQUENCIES_HZ
 from mindlark.training.api import train
 from mindlark.training.switch_score import SETTLING_S
-from mindlark.virtual.person.recordings import simulate_imagery, simulate_switching
+from mindlark.virtual.person.recordings import (
+    simulate_imagery,
+    simulate_looking,
+    simulate_switching,
+)
 from mindlark.virtual.receiver import Leds, VirtualReceiver
 from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.virtual.recorder.unplugged import unplugged_kit
@@ -34,8 +40,9 @@ _CALIBRATION_RUNS = 4
 _TRIALS_PER_RUN = 20
 _LIVE_TRIALS = 20
 _UNPLUGGED_TRIALS = 10
-_WATCHABLE_SPEED = 6.0
-_SPEED_WITH_FIRMWARE = 10.0  # that story is longer
+_LOOKS = 8
+_WATCHABLE_SPEED = 10.0
+_SPEED_WITH_FIRMWARE = 15.0  # that story is longer
 
 
 class DemoStory:
@@ -48,14 +55,15 @@ class DemoStory:
         self.default_speed = watchable if sys.stdout.isatty() and not as_json else None
 
     def tell(self, speed: float | None) -> None:
+        pace = f"at {speed:g} times real time" if speed else "as fast as possible"
+        self._say(
+            f"A simulated person switches two LEDs in two ways, {pace}.\nThey try for "
+            f"{HOLD_S:g} s, then rest as long, and an LED has {SETTLING_S:g} s to go out."
+        )
+        looked = self._look(speed)
         model = self._calibrate_and_train()
         live = simulate_switching(_LIVE_TRIALS, seed=self._seed, session=_CALIBRATION_RUNS)
-        pace = f"at {speed:g} times real time" if speed else "as fast as possible"
-        self._say(f"\n3. Decode a new run, {pace}, and send each decision over OSC.")
-        self._say(
-            f"   The person holds each thought for {HOLD_S:g} s, then rests as long. "
-            f"An LED has {SETTLING_S:g} s to go out."
-        )
+        self._say("\n3. Decode a new run, and send each decision over OSC.")
         with VirtualReceiver() as receiver, self._play(live, speed) as source:
             self._say(f"   {receiver.description}\n")
             results = self._watch(through_receiver(decode(model, source), receiver), live)
@@ -70,26 +78,45 @@ class DemoStory:
                     "receiver": receiver.interpreter,
                     "calibration": model.score,
                     "unplugged": unplugged,
+                    "ssvep": looked,
                 }
             )
             return
-        say("Real people vary far more. Next: `make app` takes you through it in the browser.")
+        say("\nReal people vary far more. Next: `make app` takes you through both in the browser.")
+
+    def _look(self, speed: float | None) -> dict[str, Any]:
+        model, live = ssvep_model(), simulate_looking(_LOOKS, seed=self._seed)
+        left_hz, right_hz = FREQUENCIES_HZ.values()
+        self._say(
+            f"\nLOOKING needs no calibration. They look at a light that flickers at {left_hz:g} Hz "
+            f"on the left\nor at {right_hz:g} Hz on the right. Nothing flickers on your screen.\n"
+        )
+        if self._through_firmware:
+            return self._watch_unplugged(model, live, speed, "looks")
+        with VirtualReceiver() as receiver:
+            decisions = decode(model, ReplaySource(live, speed))
+            return self._watch(through_receiver(decisions, receiver), live, "looks")
 
     def _unplug(self, model: Model, speed: float | None) -> dict[str, Any]:
         board = board_model(model)
         live = simulate_switching(_UNPLUGGED_TRIALS, seed=self._seed, session=_CALIBRATION_RUNS + 1)
         self._say("\n4. Store the model on the recorder, switch it off, and unplug the computer.")
         self._say(textwrap.indent(board_score_line(board.score), "   "))
+        return self._watch_unplugged(board, live, speed)
+
+    def _watch_unplugged(
+        self, board: Model, live: Recording, speed: float | None, doing: str = "imagines"
+    ) -> dict[str, Any]:
         with tempfile.TemporaryDirectory(prefix="mindlark-demo-") as folder:
             eeprom = Path(folder, "eeprom")
             with VirtualRecorder(eeprom=eeprom) as recorder:
                 deploy(board, f"serial:{recorder.port}", channels=board.channels)
-            self._say("   It decodes by itself now, and its Wi-Fi bridge sends the OSC.\n")
+            self._say("   The recorder decodes by itself, and its Wi-Fi bridge sends the OSC.\n")
             with (
                 VirtualReceiver() as receiver,
                 unplugged_kit(board, eeprom, live, board.channels, receiver) as states,
             ):
-                return self._watch(_paced(states, speed), live)
+                return self._watch(_paced(states, speed), live, doing)
 
     @contextmanager
     def _play(self, live: Recording, speed: float | None) -> Iterator[Source]:
@@ -105,7 +132,8 @@ class DemoStory:
 
     def _calibrate_and_train(self) -> Model:
         self._say(
-            f"1. Calibrate. A simulated person follows {_CALIBRATION_RUNS * _TRIALS_PER_RUN} cues "
+            "\nIMAGINING needs no flicker, but has to be learnt.\n\n"
+            f"1. Calibrate. They follow {_CALIBRATION_RUNS * _TRIALS_PER_RUN} cues "
             "to imagine moving the left or right hand,\n   and cues to rest among them."
         )
         runs = [
@@ -118,8 +146,11 @@ class DemoStory:
             print_score(model.score, as_json=False)
         return model
 
-    def _watch(self, states: Iterable[tuple[Decision, Leds]], live: Recording) -> dict[str, Any]:
-        figures = watch_leds(states, live, self._say, self._as_json or not sys.stdout.isatty())
+    def _watch(
+        self, states: Iterable[tuple[Decision, Leds]], live: Recording, doing: str = "imagines"
+    ) -> dict[str, Any]:
+        quiet = self._as_json or not sys.stdout.isatty()
+        figures = watch_leds(states, live, self._say, quiet, doing)
         trials = sum(cue.label in live.events for cue in live.markers)
         hits, wrong = (round(trials * (figures[key] or 0)) for key in ("hits", "wrong"))
         self._say(

@@ -9,7 +9,7 @@ from mindlark.cli.live_line import leds_text, live_line
 from mindlark.core import Recording
 from mindlark.decoding.decision import Decision
 from mindlark.dsp.hops import HOPS_PER_S
-from mindlark.tasks.imagery import EVENTS, HOLD_S
+from mindlark.tasks.imagery import HOLD_S, REST
 from mindlark.training.runs import Trial, label_runs
 from mindlark.training.switch_score import NO_COMMAND, Figures, Replay, switch_figures
 from mindlark.virtual.receiver import Leds
@@ -24,9 +24,10 @@ def watch_leds(
     live: Recording,
     say: Callable[[str], None],
     quiet: bool,
+    doing: str = "imagines",
 ) -> Figures:
-    """A line for each thought and the rest after it, with the LEDs of every half second."""
-    run = label_runs([live], None)[1][0]
+    """A line for each trial and the rest after it, with the LEDs of every half second."""
+    classes, (run,) = label_runs([live], None, [REST])
     waiting = list(run.trials)
     times_s: list[float] = []
     lit: list[int] = []
@@ -35,7 +36,7 @@ def watch_leds(
             times_s.append(decision.time_s)
             lit.append(0 if leds.left else 1 if leds.right else NO_COMMAND)
             replay = Replay(run, np.array(times_s), np.array(lit), _STEP_S)
-            text = _trial_text(replay, waiting[0])
+            text = _trial_text(replay, waiting[0], f"{doing} {classes[waiting[0].label]:<6}")
             if decision.time_s < waiting[0].end_s + HOLD_S - _STEP_S / 2:
                 line.update(text + Text("  ") + leds_text(*leds))
                 continue
@@ -49,8 +50,8 @@ def watch_leds(
     return switch_figures([Replay(run, np.array(times_s), np.array(lit), _STEP_S)])
 
 
-def _trial_text(replay: Replay, trial: Trial) -> Text:
-    text = Text(f"   imagines {list(EVENTS)[trial.label]:<6}")
+def _trial_text(replay: Replay, trial: Trial, title: str) -> Text:
+    text = Text(f"   {title}")
     for start_s, before in ((trial.time_s, ""), (trial.end_s, "  rests ")):
         first, stop = replay.times_s.searchsorted([start_s + 1e-6, start_s + HOLD_S + 1e-6])
         if first < stop:

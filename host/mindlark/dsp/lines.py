@@ -15,13 +15,16 @@ from mindlark.dsp.recorder_signal import DECIMATED_RATE_HZ, HOP_SAMPLES, BoardBa
 Phasors = NDArray[np.complex128]  # shaped (n_lines, n_channels)
 
 HIGHEST_LINE_HZ = 46.0  # above it lie the notches for the mains
+REST_POWER = 0.85  # of a whitened average: under 1, since loud hops count less
 
 _NOTCH_WIDTH = 11 / 64  # about 8 Hz, in the steps that the recorder has
 _CARRY = 0.5  # of one hop's sum into the next, which narrows the noise to the line's neighbours
 _SETTLING_HOPS, _FIRST_NOISE_HOP = 3, 6
-_NOISE_MEMORY_HOPS = (30, 600)  # at the start and at most, three times over
+_NOISE_MEMORY_HOPS = (30, 1200)  # at the start and at most, three times over
 _LOUDEST_NOISE = 2.0
 _LEVEL_RATE = 0.03
+_RAISED_SPREADS, _HELD_HOPS = 0.75, 50  # a line that stays this far up for this long is a look
+_STEADY_SHARE = 0.75
 _MOST_LINES = 6  # whose noise the recorder has time to learn in a hop; more take turns
 
 
@@ -57,15 +60,16 @@ class LineAverage:
 
     def __init__(self, decay: float, n_lines: int, n_channels: int) -> None:
         self.average: Phasors = np.zeros((n_lines, n_channels), complex)
-        self._decay, self._gain = decay, average_gain(decay)
+        self._decay, self._gain = decay, _average_gain(decay)
         self._sums: Phasors = np.zeros((n_lines, n_channels), complex)
         self._identity = np.eye(n_channels)
         self._noise = np.zeros((n_lines, n_channels, n_channels))
+        self._raised_hops = np.zeros(n_lines, int)
         self._hops = 0
 
     def advance(self, amplitudes: Phasors | None) -> None:
         """A faulty hop is given as None."""
-        self.average = self.average * self._decay
+        earlier, self.average = self.average, self.average * self._decay
         self._hops += amplitudes is not None
         if amplitudes is None or self._hops <= _SETTLING_HOPS:
             self._sums = np.zeros_like(self._sums)
@@ -77,29 +81,41 @@ class LineAverage:
             return
         # The ridge is for channels that repeat each other, or that sum to nothing.
         root = np.linalg.cholesky(self._noise + (1e-9 * self._noise + 1e-9) * self._identity)
-        white: Phasors = np.linalg.solve(root, sums[..., None])[..., 0].astype(complex, copy=False)
-        power = float(np.vdot(white, white).real) / white.size
+        white = np.linalg.solve(root, sums[..., None])[..., 0]
+        # The parts take turns, which halves the recorder's work. One is learnt as noise, and the
+        # other says how loud the hop is, so that an artefact can be limited.
+        learnt, other = (np.real, np.imag) if self._hops % 2 else (np.imag, np.real)
+        turn = slice(self._hops // 2 % 2, None, 2) if len(sums) > _MOST_LINES else slice(None)
+        steady = learnt(self._steady(earlier, turn))
+        other_power = float(np.square(other(white)).sum()) / white.size
+        power = other_power + float(np.square(learnt(white) - steady).sum()) / white.size
         # The louder a hop, the less it counts: that is all the artefact rejection there is.
         self.average += white * (self._gain / max(power, 1.0))
-        self._learn_noise(sums, white)
-
-    def _learn_noise(self, sums: Phasors, white: Phasors) -> None:
-        """The real and imaginary parts take turns, which halves the recorder's work.
-
-        One is learnt, and the other says how loud the hop is, so that an artefact can be limited.
-        """
-        part, other = (sums.real, white.imag) if self._hops % 2 else (sums.imag, white.real)
-        loudness = 2 * float((other * other).sum()) / other.size
-        kept_power = _LOUDEST_NOISE / max(loudness, _LOUDEST_NOISE)
+        kept_power = _LOUDEST_NOISE / max(2 * other_power, _LOUDEST_NOISE)
         self._sums = sums * math.sqrt(kept_power)
+        noise = learnt(sums) - (root @ steady[..., None])[..., 0]
+        self._learn(turn, noise[turn] * math.sqrt(2 * kept_power), 2 * other_power * kept_power)
+
+    def _steady(self, average: Phasors, turn: slice) -> Phasors:
+        """What to keep out of the noise. Otherwise a long look would fade into it."""
+        count = average.shape[1]
+        is_raised = np.square(np.abs(average[turn])).sum(axis=1) > REST_POWER * (
+            count + _RAISED_SPREADS * math.sqrt(count)
+        )
+        steps = np.where(is_raised, 1, -2)
+        self._raised_hops[turn] = np.clip(self._raised_hops[turn] + steps, 0, _HELD_HOPS + 10)
+        shares = np.zeros((len(average), 1))
+        shares[turn, 0] = _STEADY_SHARE * (self._raised_hops[turn] >= _HELD_HOPS)
+        return average * (shares * (1 - self._decay) / self._gain)
+
+    def _learn(self, turn: slice, noise: Floats, loudness: float) -> None:
         shortest, longest = _NOISE_MEMORY_HOPS
         share = 3 / min(shortest + self._hops, longest)
-        level = 1 + _LEVEL_RATE * (loudness * kept_power - 1)  # follows loudness within seconds
-        lines = slice(self._hops // 2 % 2, None, 2) if len(part) > _MOST_LINES else slice(None)
-        products = part[lines, :, None] * (2 * level * share * kept_power * part[lines, None])
-        self._noise[lines] = level * (1 - share) * self._noise[lines] + products
+        level = 1 + _LEVEL_RATE * (loudness - 1)  # follows a change of loudness within seconds
+        products = noise[:, :, None] * (level * share * noise[:, None])
+        self._noise[turn] = level * (1 - share) * self._noise[turn] + products
 
 
-def average_gain(decay: float) -> float:
+def _average_gain(decay: float) -> float:
     """What keeps the variance of noise the same, however long the average."""
     return math.sqrt((1 - decay**2) * (1 - decay * _CARRY) / (1 + decay * _CARRY))

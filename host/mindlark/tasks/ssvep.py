@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations, islice, product
+from itertools import chain, combinations, count, islice, product
 
 import numpy as np
 
@@ -28,6 +28,7 @@ FLICKER_WARNING = (
 )
 
 _CUES_PER_REST = 3
+_SUGGESTED_HZ = np.arange(12.5, 30.0, 0.5).tolist()  # clear of the alpha rhythm
 _MAINS_HZ = (50.0, 60.0)
 _RESOLUTION_HZ = 0.4  # closer than this, a 3 s window cannot tell two lines apart
 _CLOSEST_HZ = 0.05  # a receiver's own tolerance
@@ -88,7 +89,7 @@ def collision_notes(lights: Mapping[str, float]) -> list[str]:
         return []
     better: list[float] = []
     for hz in lights.values():
-        nearest = sorted(np.arange(7.0, 30.0, 0.5).tolist(), key=lambda other: abs(other - hz))
+        nearest = sorted(_SUGGESTED_HZ, key=lambda other: abs(other - hz))
         clear = (one for one in (hz, *nearest) if not any(_collisions([*better, one])))
         better.append(next(clear))
     suggested = frequencies_text(dict(zip(lights, better, strict=True)))
@@ -119,21 +120,27 @@ def light_events(lights: Mapping[str, float]) -> dict[str, str]:
     return {f"{hz:g}": name for name, hz in lights.items()}
 
 
-def looking_cues(lights: Mapping[str, float], seed: int) -> Iterator[Marker]:
-    """Cues without end. Each light comes once in a round, and a rest follows every third cue."""
+def looking_cues(
+    lights: Mapping[str, float], seed: int, rest_first: bool = False
+) -> Iterator[Marker]:
+    """Cues without end. Each light comes once in a round, and a rest after every three."""
     rng = np.random.default_rng(seed)
-    time_s, given = LEAD_IN_S, 0
-    while True:
-        for label in rng.permutation(list(light_events(lights))):
-            yield Marker(time_s, str(label), CUE_S)
-            time_s, given = time_s + CUE_S + GAP_S, given + 1
-            if given % _CUES_PER_REST == 0:
-                yield Marker(time_s, REST, REST_S)
-                time_s += REST_S + GAP_S
+    rounds = (rng.permutation(list(light_events(lights))) for _ in count())
+    time_s = LEAD_IN_S
+    for given, label in enumerate(chain.from_iterable(rounds)):
+        if given % _CUES_PER_REST == 0 and (given or rest_first):
+            yield Marker(time_s, REST, REST_S)
+            time_s += REST_S + GAP_S
+        yield Marker(time_s, str(label), CUE_S)
+        time_s += CUE_S + GAP_S
 
 
 def looking_schedule(lights: Mapping[str, float], trials: int, seed: int) -> list[Marker]:
-    """`trials` looks and their rests. `CHECK_TRIALS` of them take a minute."""
+    """`trials` looks, after a rest in which the decoder learns the noise.
+
+    `CHECK_TRIALS` of them take a minute.
+    """
     if trials < 1:
         raise MindlarkError(f"Cannot cue {trials} trials.", "Ask for at least one trial.")
-    return list(islice(looking_cues(lights, seed), trials + trials // _CUES_PER_REST))
+    cues = looking_cues(lights, seed, rest_first=True)
+    return list(islice(cues, trials + math.ceil(trials / _CUES_PER_REST)))

@@ -70,7 +70,7 @@ def test_other_classifiers_at_another_gain_and_wiring(tmp_path, name):
 
 @pytest.mark.parametrize(
     ("name", "old", "new"),
-    [("decoder_filter.c", "7 * 16", "6 * 16"), ("model.c", "input[0]", "input[1]")],
+    [("decoder_input.h", "7 * 16", "6 * 16"), ("model.c", "input[0]", "input[1]")],
 )
 def test_the_self_check_notices_a_change(tmp_path, name, old, new):
     export_c(trained(), tmp_path)
@@ -140,3 +140,24 @@ def test_trees_are_built_in_rather_than_stored():
         pack(model)
     built_in = build_recorder_image(built_in_sources(model), ["DECODER_BUILT_IN"])
     assert built_in.flash_bytes > build_recorder_image().flash_bytes + LAYOUT.itemsize
+
+
+def test_lights_need_no_model_and_no_extra(cli, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "m2cgen", None)
+    flags = (
+        "--frequencies",
+        'say "hi"=8.57,??/=30,左=17',
+        "--channels",
+        "ultracortex",
+        "--gain",
+        8,
+    )
+    assert cli("export", "ssvep", "-o", tmp_path, *flags, "--json").json["ram_bytes"] < 3600
+    assert subprocess.run([build(SANITIZED, tmp_path)]).returncode == 0
+    assert subprocess.run([avr_console(), build(AVR, tmp_path)]).returncode == 0
+    for source in tmp_path.glob("*.c"):
+        command = ["xtensa-lx106-elf-gcc", *STRICT, "-O2", "-c", source, "-o", tmp_path / "x.o"]
+        subprocess.run(command, check=True)
+    changed = tmp_path / "decoder_ssvep_stages.h"
+    changed.write_text(changed.read_text().replace("0.85f", "0.7f"))
+    assert subprocess.run([build(["cc"], tmp_path)]).returncode == 1

@@ -10,9 +10,8 @@ import numpy as np
 from mindlark.core import Floats
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.ssvep.model import model_lines
-from mindlark.dsp.lines import Phasors
+from mindlark.dsp.lines import REST_POWER, Phasors
 
-_REST_POWER = 0.85  # of a whitened amplitude, since loud hops count less
 _RIVAL_SHARE = 0.3
 _LESSON_WINDOWS = 10
 _LESSON_EVIDENCE = 2.5  # from here a window teaches, and in full from 1 higher
@@ -98,5 +97,5 @@ class Evidence:
     def _expect(self) -> None:
         self._expected = self._patterns.expected()
         total = self._of_light @ np.einsum("lii->l", self._expected)
-        self._mean = _REST_POWER * total
+        self._mean = REST_POWER * total
         self._spread = np.sqrt(self._of_light @ (self._expected**2).sum(axis=(1, 2))) / total

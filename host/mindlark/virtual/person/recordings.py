@@ -89,19 +89,24 @@ def simulate_imagery(
 ) -> Recording:
     """A calibration run. Each session has its own order of cues. `rests` adds cues to rest."""
     person = SimulatedPerson(channels, rate_hz, seed, session)
-    return _following(person, imagery_schedule(trials, person.cue_seed, rests), seed, session)
+    return _following(
+        IMAGERY, person, imagery_schedule(trials, person.cue_seed, rests), seed, session
+    )
 
 
 def simulate_switching(trials: int, *, seed: int = 0, session: int = 0) -> Recording:
     """The same person holds each thought as a user of the switch would, and rests between."""
     person = SimulatedPerson(seed=seed, session=session)
-    return _following(person, switching_schedule(trials, person.cue_seed), seed, session)
+    return _following(IMAGERY, person, switching_schedule(trials, person.cue_seed), seed, session)
 
 
-def _following(person: SimulatedPerson, cues: list[Marker], seed: int, session: int) -> Recording:
+def _following(
+    task: Task, person: SimulatedPerson, cues: list[Marker], seed: int, session: int
+) -> Recording:
     duration_s = np.ceil(cues[-1].time_s + cues[-1].duration_s + REST_S[0])
-    samples, _ = CueFollower(person, cues).read(round(duration_s * person.info.rate_hz))
-    return _recording(IMAGERY, [Stream(person.info, samples)], cues, seed, session)
+    follower = (LightFollower if task.has_lights else CueFollower)(person, cues)
+    samples, _ = follower.read(round(duration_s * person.info.rate_hz))
+    return _recording(task, [Stream(person.info, samples)], cues, seed, session)
 
 
 def simulate_ssvep(
@@ -114,15 +119,21 @@ def simulate_ssvep(
     session: int = 0,
 ) -> Recording:
     """Cued looks at flickering lights, with rests. Each session has its own order of cues."""
-    person, lights = (
-        SimulatedPerson(channels, rate_hz, seed, session),
-        ssvep.parse_frequencies(frequencies),
-    )
+    person = SimulatedPerson(channels, rate_hz, seed, session)
+    lights = ssvep.parse_frequencies(frequencies)
     cues = ssvep.looking_schedule(lights, trials, person.cue_seed)
-    duration_s = np.ceil(cues[-1].time_s + cues[-1].duration_s + ssvep.GAP_S)
-    samples, _ = LightFollower(person, cues).read(round(duration_s * rate_hz))
-    recording = _recording(SSVEP, [Stream(person.info, samples)], cues, seed, session)
-    return replace(recording, events=ssvep.light_events(lights))
+    return replace(
+        _following(SSVEP, person, cues, seed, session), events=ssvep.light_events(lights)
+    )
+
+
+def simulate_looking(trials: int, *, seed: int = 0, session: int = 0) -> Recording:
+    """`simulate_switching`, for a person who looks at the left or the right light."""
+    person = SimulatedPerson(MONTAGES["occipital"], seed=seed, session=session)
+    markers = {name: marker for marker, name in SSVEP.events.items()}
+    cues = switching_schedule(trials, person.cue_seed)
+    cues = [replace(cue, label=markers.get(cue.label, cue.label)) for cue in cues]
+    return _following(SSVEP, person, cues, seed, session)
 
 
 def simulate_p300(

@@ -12,8 +12,8 @@ const WAYS = {
     badge: "Start here",
     how: "Two small lights flicker at different rates. Look at one, and its LED comes on.",
     Electrodes:
-      "At the back of the head: O1, O2, Oz and around them. A Muse works, and better with its " +
-      "auxiliary electrode.",
+      "At the back of the head: O1, O2, Oz and around them. A Muse needs its auxiliary " +
+      "electrode to work well.",
     Needs: "No calibration. It uses flicker, so it is not for anyone at risk of seizures.",
     Expect:
       "On public recordings of eight people with eight such electrodes, the right light came on " +

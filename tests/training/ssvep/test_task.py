@@ -1,0 +1,130 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mindlark
+from mindlark import MindlarkError, Stream
+from mindlark.sources.wiring import model_wiring
+from mindlark.training.runs import label_runs
+from mindlark.training.switch_score import Replay, switch_figures
+from tests.decoding.commands import commands
+
+
+def simulated(session=0, trials=9, **options):
+    return mindlark.simulate_ssvep(trials, session=session, **options)
+
+
+def test_the_score_is_what_the_live_decoder_gives(data_dir):
+    recording = mindlark.read_recording(data_dir / "ssvep/leds/person6/run1.edf")
+    score, model = mindlark.evaluate(recording, task="ssvep"), mindlark.ssvep_model("13,17,21")
+    (run,) = label_runs([recording], "13,17,21", ["rest"])[1]
+    assert score.switch == switch_figures([Replay(run, *commands(model, recording), 0.1)])
+    assert (score.trials, score.method, score.details["tuned"]) == (
+        24,
+        "with no calibration",
+        False,
+    )
+    assert score.accuracy >= 0.85 and score.switch["rest_lit"] is not None
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"frequencies": "left=13,right=17"},
+        {"task": "ssvep", "events": "17=right,13=left"},
+        {"events": "13=left,17=right", "frequencies": {"right": 17, "left": 13}, "rest": "rest"},
+    ],
+)
+def test_lights_may_be_named_in_several_ways(options):
+    recording = replace(simulated(), task=None, events={}) if options else simulated()
+    score = mindlark.evaluate(recording, **options)
+    assert score.classes == ("left", "right") and score.accuracy >= 0.75
+
+
+def test_a_recording_keeps_its_frequencies(tmp_path):
+    mindlark.write_xdf(simulated(frequencies="a=8.57,b=14.5,c=23"), tmp_path / "check.xdf")
+    model = mindlark.train(tmp_path / "check.xdf")
+    assert (model.classes, model.settings["frequencies_hz"]) == (("a", "b", "c"), [8.57, 14.5, 23])
+
+
+def test_the_wrong_frequencies_are_not_called_a_success():
+    score = mindlark.evaluate(simulated(trials=18), frequencies="left=14.5,right=19")
+    assert not score.above_chance and score.details["switch_usable"] == "no"
+    assert "frequencies given" in score.verdict
+
+
+def test_a_weak_real_recording_is_tuned_and_called_weak(data_dir, tmp_path):
+    *files, unseen = sorted((data_dir / "ssvep/cyton").iterdir())[:4]
+    model = mindlark.train(files, task="ssvep")
+    assert model.pipeline == "tuned" and model.score["switch_usable"] != "yes"
+    mindlark.save_model(model, tmp_path / "tuned.mlk")
+    recording = mindlark.read_recording(unseen)
+    (run,) = label_runs([recording], ",".join(model.classes))[1]
+    tuned, untuned = (
+        switch_figures([Replay(run, *commands(one, recording), 0.1)])["hits"]
+        for one in (
+            mindlark.load_model(tmp_path / "tuned.mlk"),
+            mindlark.train(files[0], task="ssvep"),
+        )
+    )
+    assert tuned > untuned
+
+
+def test_tuning_that_would_mislead_is_left_out():
+    """Between the runs, half of the electrodes change their sign."""
+    first, second = simulated(0, 12), simulated(1, 12)
+    flipped = Stream(second.eeg.info, second.eeg.samples * np.resize([1, -1], 8))
+    model = mindlark.train([first, replace(second, streams=(flipped,))])
+    assert model.pipeline == "untuned" and "patterns" not in model.arrays
+
+
+def test_a_held_out_run_s_labels_never_reach_its_own_decisions():
+    runs = [simulated(session, 6, seed=1) for session in range(3)]
+    swap = {"13": "17", "17": "13", "rest": "rest"}
+    markers = tuple(replace(cue, label=swap[cue.label]) for cue in runs[0].markers)
+    for pipeline in ("auto", "tuned"):
+        true, swapped = (
+            mindlark.evaluate([first, *runs[1:]], pipeline=pipeline).folds[0]["accuracy"]
+            for first in (runs[0], replace(runs[0], markers=markers))
+        )
+        assert true + swapped == pytest.approx(1)
+
+
+def test_a_dead_electrode_is_left_out_and_the_wiring_is_kept():
+    recording = simulated(channels=["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"])
+    recording.eeg.samples[:, 4] = 0
+    model = mindlark.train(
+        replace(recording, streams=(Stream(recording.eeg.info, recording.eeg.samples),))
+    )
+    assert model.channels == ("P8", "O1", "O2")
+    assert tuple(model_wiring(model)) == recording.eeg.info.channels
+
+
+def test_compare_sets_tuned_beside_untuned():
+    result = mindlark.compare([simulated(0), simulated(1)], jobs=1, resume=False).to_json()
+    assert "'tuned'" in str(result) and "'untuned'" in str(result)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"frequencies": "a=13,b=17"}, "same classes"),
+        ({"events": "rest=a,13=b"}, "how fast"),
+        ({"channels": "C3,C4"}, "back of the head"),
+        ({"pipeline": "tuned"}, "only one"),
+        ({"pipeline": "csp"}, "untuned, tuned"),
+        ({"classifier": "lda"}, "neither"),
+        ({"task": "imagery", "frequencies": "13,17"}, "--task ssvep"),
+        ({"window_s": 100}, "out of range"),
+    ],
+)
+def test_mistakes_get_a_remedy(options, words):
+    with pytest.raises(MindlarkError, match=words):
+        mindlark.evaluate(simulated(trials=3), **options)
+
+
+def test_recordings_of_different_lights_are_refused():
+    with pytest.raises(MindlarkError, match="different lights"):
+        mindlark.evaluate([simulated(0, 3), simulated(1, 3, frequencies="left=9,right=11")])
