@@ -64,11 +64,12 @@ void decoder_filter(Decoder *decoder, const int32_t *counts) {
         if (!(used & 1)) {
             continue;
         }
-        int32_t value = input_advance(&decoder->inputs[channel], counts ? counts + channel : NULL,
-                                      decoder->odd_sample, &decoder->hop_railed);
+        DecoderInput *input = &decoder->inputs[channel];
+        int32_t newest = input_take(input, counts, channel, &decoder->hop_railed);
         if (decoder->odd_sample) {
-            split(&sample, channel, value);
+            split(&sample, channel, anti_alias(newest, input->history));
         }
+        input_remember(input, newest);
     }
     if (decoder->odd_sample) {
         filter_bands(decoder, &sample);

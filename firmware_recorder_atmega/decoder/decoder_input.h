@@ -22,7 +22,7 @@ DECODER_INLINE int32_t saturate(int32_t value, uint8_t top) {
 }
 
 // The change since the last count. Across a railed one it is 0, so that no step rings on.
-static inline int32_t take_count(DecoderInput *input, int32_t count, bool *railed) {
+DECODER_INLINE int32_t take_count(DecoderInput *input, int32_t count, bool *railed) {
     if (count >= RAILED_COUNTS || count <= -RAILED_COUNTS) {
         *railed = true;
         input->has_last = false;
@@ -41,34 +41,37 @@ static inline int32_t take_count(DecoderInput *input, int32_t count, bool *raile
 }
 
 // previous * 7/8 + step, in 1/128 counts. The sum is formed at half scale, where it fits.
-static inline int32_t integrate(int32_t previous, int32_t step) {
+DECODER_INLINE int32_t integrate(int32_t previous, int32_t step) {
     return saturate(multiply_byte(previous, 7 * 16) + step * 64, 32) * 2;
 }
 
-static inline int32_t anti_alias(int32_t newest, const int32_t *history) {
+// In half counts.
+DECODER_APART int32_t anti_alias(int32_t newest, const int32_t *history) {
     int32_t sum = multiply_byte(newest + history[3], OUTER_TAP);
     sum += multiply_byte(history[0] + history[2], INNER_TAP);
     sum += multiply_byte(history[1], CENTRE_TAP);
     return (sum + 32) >> 6;
 }
 
-// Takes one count, or a lost one if that is NULL. If it `is_kept`, gives a sample in half counts.
-DECODER_INLINE int32_t input_advance(DecoderInput *input, const int32_t *count, bool is_kept,
-                                     bool *railed) {
+// The newest value with no offset, of `counts[position]` or, if `counts` is NULL, of a lost one.
+DECODER_INLINE int32_t input_take(DecoderInput *input, const int32_t *counts, uint8_t position,
+                                  bool *railed) {
     int32_t step = 0;
-    if (count != NULL) {
-        step = take_count(input, *count, railed);
+    if (counts != NULL) {
+        step = take_count(input, counts[position], railed);
     } else {
         input->has_last = false;
     }
+    return integrate(input->history[0], step);
+}
+
+// After `anti_alias` has had its look at the history.
+DECODER_INLINE void input_remember(DecoderInput *input, int32_t newest) {
     int32_t *history = input->history;
-    int32_t newest = integrate(history[0], step);
-    int32_t sample = is_kept ? anti_alias(newest, history) : 0;
     history[3] = history[2];
     history[2] = history[1];
     history[1] = history[0];
     history[0] = newest;
-    return sample;
 }
 
 static inline void input_start_hop(DecoderInput *input) {
@@ -81,7 +84,7 @@ static inline bool input_is_flat(const DecoderInput *input, uint16_t flat_counts
 }
 
 // Transposed direct form II. The delays are at a quarter of the input's scale.
-static inline int32_t band_pass(const DecoderSection *section, int32_t *delays, int32_t input) {
+DECODER_INLINE int32_t band_pass(const DecoderSection *section, int32_t *delays, int32_t input) {
     int32_t scaled = multiply_byte(input, (uint8_t)section->gain);
     int32_t output = saturate(scaled + delays[0], 16) * 4;
     delays[0] = delays[1] - multiply_high(output, section->a1);

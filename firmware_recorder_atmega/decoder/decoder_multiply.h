@@ -7,7 +7,8 @@
 
 #ifdef __GNUC__
 #define DECODER_INLINE static inline __attribute__((always_inline))
-#define DECODER_APART static __attribute__((noinline)) // inlined, it would run out of registers
+// Inlined, such a function would run out of registers. In a header, it may go unused.
+#define DECODER_APART static __attribute__((noinline, unused))
 #else
 #define DECODER_INLINE static inline
 #define DECODER_APART static

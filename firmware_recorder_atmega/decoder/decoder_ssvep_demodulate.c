@@ -16,9 +16,15 @@ DECODER_APART int16_t condition(SsvepChannel *channel, int32_t half_counts) {
     return (int16_t)step;
 }
 
-DECODER_APART int32_t take_sample(DecoderInput *input, const int32_t *count, bool is_kept,
-                                  bool *railed) {
-    return input_advance(input, count, is_kept, railed);
+DECODER_INLINE void filter_channel(Ssvep *ssvep, uint8_t at, const int32_t *counts, bool is_kept) {
+    SsvepChannel *channel = &ssvep->channels[at];
+    int32_t newest =
+        input_take(&channel->input, counts, ssvep->params.inputs[at], &ssvep->hop_railed);
+    if (is_kept) {
+        int32_t half_counts = anti_alias(newest, channel->input.history);
+        ssvep->scratch.batch[at][ssvep->batched] = condition(channel, half_counts);
+    }
+    input_remember(&channel->input, newest);
 }
 
 DECODER_INLINE int16_t product_high(int16_t a, int16_t b) {
@@ -62,12 +68,7 @@ void ssvep_demodulate(Ssvep *ssvep) {
 void ssvep_filter(Ssvep *ssvep, const int32_t *counts) {
     bool is_kept = ssvep->samples++ & 1;
     for (uint8_t at = 0; at < ssvep->params.channel_count; at++) {
-        SsvepChannel *channel = &ssvep->channels[at];
-        const int32_t *count = counts ? counts + ssvep->params.inputs[at] : NULL;
-        int32_t sample = take_sample(&channel->input, count, is_kept, &ssvep->hop_railed);
-        if (is_kept) {
-            ssvep->scratch.batch[at][ssvep->batched] = condition(channel, sample);
-        }
+        filter_channel(ssvep, at, counts, is_kept);
     }
     if (is_kept && ++ssvep->batched == SSVEP_BATCH) {
         ssvep_demodulate(ssvep);

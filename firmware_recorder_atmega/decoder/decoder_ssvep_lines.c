@@ -7,7 +7,7 @@
 #include "decoder_ssvep_stages.h"
 
 enum { SETTLING_HOPS = 3, FIRST_NOISE_HOP = 6, SHORTEST_MEMORY = 30, LONGEST_MEMORY = 1200 };
-enum { MOST_LINES_LEARNT = 6, HELD_HOPS = 50 };
+enum { MOST_LINES_LEARNT = 6, HELD_HOPS = 70 };
 #define RAISED_SPREADS 0.75f
 #define STEADY_SHARE 0.75f
 #define CARRY 0.5f

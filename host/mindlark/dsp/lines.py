@@ -23,7 +23,7 @@ _SETTLING_HOPS, _FIRST_NOISE_HOP = 3, 6
 _NOISE_MEMORY_HOPS = (30, 1200)  # at the start and at most, three times over
 _LOUDEST_NOISE = 2.0
 _LEVEL_RATE = 0.03
-_RAISED_SPREADS, _HELD_HOPS = 0.75, 50  # a line that stays this far up for this long is a look
+_RAISED_SPREADS, _HELD_HOPS = 0.75, 70  # a line this far up for this long is a long look
 _STEADY_SHARE = 0.75
 _MOST_LINES = 6  # whose noise the recorder has time to learn in a hop; more take turns
 

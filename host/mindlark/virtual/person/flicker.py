@@ -8,9 +8,9 @@ from mindlark.virtual.person.head import Head, mix, slow_noise
 
 # Peak microvolts at the light's frequency and at twice it. They are set by the decoder's
 # evidence, which is then a little under that of the median person in real recordings.
-_HARMONICS_UV = (2.3, 1.4)
+_HARMONICS_UV = (2.2, 1.3)
 _SPREAD = 0.42
-_ATTENTION_LOG_SD = 0.25  # from look to look
+_ATTENTION_LOG_SD = 0.35  # from look to look
 _WAXING_LOG_SD = 0.3
 _WANDER_RADIANS = 0.4
 _REACTION_S = (0.2, 0.6)
