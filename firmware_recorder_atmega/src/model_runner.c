@@ -126,8 +126,9 @@ ModelDecision model_runner_decision(void) {
         // In place of a probability goes the LEDs' level, which even the oldest bridge passes on.
         const SsvepDecision *made = &runner.lights.decision;
         uint16_t level = made->command == 0 ? 0 : made->command == 1 ? UINT16_MAX : 32768u;
-        uint8_t flags = DECISION_LIGHTS | switch_flags(made->command);
-        return (ModelDecision){level, flags | (made->abstained ? DECISION_ABSTAINED : 0)};
+        // With no answer, as when the headset is off, the targets have no reason to flicker.
+        uint8_t flags = made->abstained ? DECISION_ABSTAINED : DECISION_LIGHTS;
+        return (ModelDecision){level, flags | switch_flags(made->command)};
     }
     const DecoderDecision *made = &runner.imagery.decoder.decision;
     uint8_t flags = version() == SWITCH_VERSION ? switch_flags(made->command) : 0;

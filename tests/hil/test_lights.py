@@ -64,7 +64,11 @@ def test_older_firmware_is_left_as_it_is_with_a_remedy(cli, monkeypatch):
 
 @pytest.mark.parametrize(
     ("targets", "note"),
-    [("left=13,right=17", ""), (None, "targets are off"), ("left=9,right=11", "left=9,right=11")],
+    [
+        ("left=13,right=17", ""),
+        (None, "targets are switched off"),
+        ("left=9,right=11", "left=9,right=11"),
+    ],
 )
 def test_run_drives_the_receiver_and_tells_of_its_targets(cli, targets, note):
     with VirtualReceiver(frequencies=targets) as receiver:

@@ -11,7 +11,8 @@ every_task = pytest.mark.parametrize("task", TASKS.values(), ids=list(TASKS))
 def first_marker(task_name):
     model = Model(task_name, "", "", ("a", "b"), ("C3", "C4"), 250.0, 1.0)
     with open_source("sim", model=model, speed=None) as source:
-        return next(event.label for event in source if isinstance(event, Marker))
+        labels = (event.label for event in source if isinstance(event, Marker))
+        return next(label for label in labels if label != "rest")
 
 
 @every_task

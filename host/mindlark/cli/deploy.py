@@ -94,6 +94,7 @@ def _store(
 ) -> None:
     from mindlark.cli.score_text import board_line
     from mindlark.embedded import deploy as deploying
+    from mindlark.tasks.ssvep import frequencies_text
 
     state = deploying.deploy(board, source, channels=wiring)
     board, notes = deploying.as_deployed(board, state)
@@ -104,9 +105,10 @@ def _store(
     say(f"{name} is stored and verified. The recorder runs it from power-on.")
     say(board_line(board))
     if state.frequencies_hz:
+        first_two = dict(list(zip(state.classes, state.frequencies_hz, strict=True))[:2])
         say(
-            "A receiver's targets must flicker at the same frequencies: "
-            "`mindlark flash receiver --frequencies` sets them."
+            f"Flash the receiver with --frequencies {frequencies_text(first_two)}. Its targets "
+            "then flicker whenever the headset is worn and both boards are on."
         )
     _print_activity(state)
 

@@ -42,6 +42,8 @@ def _print_model(model: dict[str, Any]) -> None:
     parts = (model["task"], model["pipeline"], model["settings"].get("classifier"))
     say(f"Model     {', '.join(str(part) for part in parts if part)}")
     say(f"Classes   {', '.join(model['classes'])}")
+    if isinstance(frequencies_hz := model["settings"].get("frequencies_hz"), list):
+        say(f"Lights    {', '.join(map(str, frequencies_hz))} Hz")
     say(f"Channels  {', '.join(model['channels'])}")
     say(f"Signal    {model['rate_hz']:g} Hz, windows of {model['window_s']:g} s")
     score = model["score"] or {}

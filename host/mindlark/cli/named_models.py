@@ -34,31 +34,21 @@ def ssvep_for_source(
     model = ssvep_model(frequencies, named if named and source.recording else offered, source.name)
     if len(model.channels) < len(held):
         warn_all([f"The lights are decoded from {', '.join(model.channels)}."])
+    spare = [name for info in source.streams for name in info.channels if is_auxiliary(name)]
+    if spare and not any(map(is_auxiliary, model.channels)):
+        flag = f'--channels "{",".join((*model.channels, spare[0]))}"'
+        warn_all([f"If {spare[0]} has an electrode on the back of the head, add {flag}."])
     return model
 
 
 def warn_of_lights(model: "Model", output: "OscOutput | None" = None) -> None:
     """Of frequencies or electrodes that are unwise, and of a receiver whose targets differ."""
     from mindlark.decoding.ssvep.model import KIND, model_lights, model_notes
+    from mindlark.outputs.targets import targets_note
 
     if model.kind != KIND:
         return
     warn_all(model_notes(model))
     targets_hz = output.targets_hz() if output else None
-    wanted_hz = list(model_lights(model).values())[:2]
-    if targets_hz == ():
-        warn_all(
-            [
-                "The receiver's targets are off, so the lights must come from elsewhere. "
-                "`mindlark flash receiver --frequencies` turns them on."
-            ]
-        )
-    elif targets_hz and any(abs(a - b) > 0.01 for a, b in zip(targets_hz, wanted_hz, strict=False)):
-        left_hz, right_hz = targets_hz
-        warn_all(
-            [
-                f"The receiver's targets flicker at {left_hz:g} and {right_hz:g} Hz, which this "
-                f"decoder will not follow. Use `ssvep --frequencies left={left_hz:g},right="
-                f"{right_hz:g}`."
-            ]
-        )
+    if targets_hz is not None and (note := targets_note(targets_hz, model_lights(model))):
+        warn_all([note])

@@ -95,10 +95,9 @@ def switch_line(figures: dict[str, float | None] | None) -> str:
     if not figures:
         return "It has no switch, so the LEDs will light at rest."
     hits, wrong, delay, lit, false = _switch_texts(figures)
-    return (
-        f"Its switch: {hits} hits, {wrong} wrong, delay {delay}, {lit} of rest lit, "
-        f"{false} false switch-ons a minute."
-    )
+    rest = f"{lit} of rest lit, {false} false switch-ons a minute"
+    rest = "no rest to score" if figures["rest_lit"] is None else rest
+    return f"Its switch: {hits} hits, {wrong} wrong, delay {delay}, {rest}."
 
 
 def board_score_line(score: dict[str, Any] | None) -> str:

@@ -16,7 +16,7 @@ class Decision:
     how strongly each class is asked for as against rest, from 0 to 1.
     A P300 decision also holds its stimulus marker's time and text, and `evidence`: the log
     likelihood ratio of target against non-target, which is None when it abstains.
-    `watches_lights` marks an SSVEP decision, which keeps a receiver's targets flickering.
+    `watches_lights` marks an SSVEP decoder's answers, which keep a receiver's targets flickering.
     """
 
     time_s: float

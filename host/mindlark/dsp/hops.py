@@ -37,11 +37,15 @@ def rail_limits(info: StreamInfo, columns: Sequence[int]) -> tuple[Floats, Float
 
 @dataclass(frozen=True, eq=False)
 class Hop:
-    """`samples` have no offset, holes or rails. `fault` says why they cannot be trusted."""
+    """`samples` have no offset, holes or rails. `fault` says why they cannot be trusted.
+
+    `faulty` holds the positions of the channels that are railed or flat.
+    """
 
     end_s: float
     samples: Floats
     fault: str | None
+    faulty: tuple[int, ...] = ()
 
 
 class HopCutter:
@@ -70,6 +74,14 @@ class HopCutter:
         self._offset: Floats | None = None
         self._last_input = np.full(len(channels), np.nan)
         self._last_output = np.zeros(len(channels))
+        self._stand_ins: list[int] | None = None
+
+    def ignore(self, positions: Sequence[int]) -> None:
+        """From the next hop on, these channels repeat another, and so have no faults."""
+        sound = [at for at in range(len(self._channels)) if at not in positions]
+        self._stand_ins = [at if at in sound else sound[0] for at in range(len(self._channels))]
+        self._low, self._high = self._low[self._stand_ins], self._high[self._stand_ins]
+        self._rails = [self._rails[at] for at in self._stand_ins]
 
     def push(self, samples: Floats, first_index: int | None = None) -> Iterator[Hop]:
         """Take rows of the whole stream. A `first_index` beyond the next row means a gap."""
@@ -79,7 +91,7 @@ class HopCutter:
         self._pending = np.concatenate((self._pending, samples.take(self._columns, axis=1)))
         while len(self._pending) >= (count := self._hop_stop - self._hop_start):
             raw, self._pending = self._pending[:count], self._pending[count:]
-            yield self._finish(raw)
+            yield self._finish(raw if self._stand_ins is None else raw[:, self._stand_ins])
 
     def _finish(self, raw: Floats) -> Hop:
         self._hops += 1
@@ -89,13 +101,14 @@ class HopCutter:
 
         if self._offset is not None and self._is_healthy(raw):
             samples, fault = raw - self._offset, None
+            faulty: tuple[int, ...] = ()
             self._last_input = raw[-1]
         else:
-            samples, fault = self._mend(raw)
+            samples, fault, faulty = self._mend(raw)
         self._last_output = samples[-1]
         if self._resampler is not None:
             samples = self._resampler.advance(samples)
-        return Hop(self._hops * self._hop_samples / self._rate_hz, samples, fault)
+        return Hop(self._hops * self._hop_samples / self._rate_hz, samples, fault, faulty)
 
     def _is_healthy(self, raw: Floats) -> bool:
         """Nothing lost, railed or flat. On so few numbers, plain Python beats NumPy's calls."""
@@ -107,27 +120,27 @@ class HopCutter:
                 return False
         return True
 
-    def _mend(self, raw: Floats) -> tuple[Floats, str | None]:
+    def _mend(self, raw: Floats) -> tuple[Floats, str | None, tuple[int, ...]]:
         """Hold the level through bad samples and resume from it, so that no step rings on."""
         lost = ~np.isfinite(raw)
         railed = ~lost & ((raw <= self._low) | (raw >= self._high))
         usable = np.where(lost | railed, np.nan, raw)
-        fault = None
-        if railed.any():
-            fault = self._name("railed", np.asarray(railed.any(axis=0)))
+        fault, faulty = None, np.asarray(railed.any(axis=0))
+        if faulty.any():
+            fault = self._name("railed", faulty)
         elif lost.mean(axis=0).max() > _BRIDGED_SHARE_OF_HOP:
             fault = "samples lost"
         else:
             flat = np.nanmax(usable, axis=0) - np.nanmin(usable, axis=0) < FLAT_PEAK_TO_PEAK_UV
             if flat.any():
-                fault = self._name("flat", flat)
+                fault, faulty = self._name("flat", flat), flat
                 usable[:, flat] = np.nan
         steps = np.diff(usable, axis=0, prepend=self._last_input[None])
         samples = self._last_output + np.nancumsum(steps, axis=0)
         self._last_input = usable[-1]
         offset = usable[-1] - samples[-1]
         self._offset = None if np.isnan(offset).any() else offset
-        return samples, fault
+        return samples, fault, tuple(np.flatnonzero(faulty).tolist())
 
     def _name(self, problem: str, affected: Bools) -> str:
         return f"{', '.join(np.array(self._channels)[affected])} {problem}"

@@ -1,9 +1,9 @@
 """The frequencies of the receiver's two flickering targets."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from mindlark.core import MindlarkError
-from mindlark.tasks.ssvep import parse_frequencies
+from mindlark.tasks.ssvep import SAME_HZ, frequencies_text, parse_frequencies
 
 
 def target_lights(frequencies: Mapping[str, float] | str | None) -> dict[str, float]:
@@ -15,3 +15,20 @@ def target_lights(frequencies: Mapping[str, float] | str | None) -> dict[str, fl
             "Give it the first two lights alone, as in --frequencies left=13,right=17.",
         )
     return lights
+
+
+def targets_note(targets_hz: Sequence[float], lights: Mapping[str, float]) -> str | None:
+    """Why a receiver's targets cannot show `lights`, or None. They are empty if they are off."""
+    first_two = dict(list(lights.items())[:2])
+    if not targets_hz:
+        return (
+            "The receiver's targets are switched off, so the lights must be elsewhere. To switch "
+            f"them on, flash it with --frequencies {frequencies_text(first_two)}."
+        )
+    theirs = dict(zip(first_two, targets_hz, strict=False))
+    if all(abs(lights[name] - hz) <= SAME_HZ for name, hz in theirs.items()):
+        return None
+    return (
+        "The receiver's targets flicker at other frequencies than the decoder follows, so looking "
+        f"at them will not work. To use them, set the frequencies to {frequencies_text(theirs)}."
+    )

@@ -8,12 +8,14 @@ import numpy as np
 
 from mindlark.core import Marker, MindlarkError
 from mindlark.tasks.imagery import REST
+from mindlark.wire.leds import NO_COMMAND
 
 FREQUENCIES_HZ = {"left": 13.0, "right": 17.0}
 EVENTS = {"13": "left", "17": "right"}
 LIGHT_LIMITS = (2, 4)
 LIMITS_HZ = (6.0, 40.0)
 HARMONICS = 3
+SAME_HZ = 0.05  # a receiver's own tolerance
 CUE_S = 5.0
 ANSWER_S = 4.5  # after the cue: when a trial's accuracy is scored
 GAP_S = 1.0  # to move the eyes
@@ -31,7 +33,6 @@ _CUES_PER_REST = 3
 _SUGGESTED_HZ = np.arange(12.5, 30.0, 0.5).tolist()  # clear of the alpha rhythm
 _MAINS_HZ = (50.0, 60.0)
 _RESOLUTION_HZ = 0.4  # closer than this, a 3 s window cannot tell two lines apart
-_CLOSEST_HZ = 0.05  # a receiver's own tolerance
 _EXAMPLE = "as in --frequencies left=13,right=17"
 
 
@@ -52,7 +53,7 @@ def parse_frequencies(frequencies: Mapping[str, float] | str | None) -> dict[str
             f"There must be two to four lights, not {len(lights)}.", f"Give them {_EXAMPLE}."
         )
     for first, second in combinations(lights, 2):
-        if abs(lights[first] - lights[second]) <= _CLOSEST_HZ:
+        if abs(lights[first] - lights[second]) <= SAME_HZ:
             raise MindlarkError(
                 f"The lights {first} and {second} both flicker at {lights[first]:g} Hz.",
                 f"Give each its own frequency, {_EXAMPLE}.",
@@ -72,14 +73,16 @@ def _frequency_hz(name: str, text: str) -> float:
             f"Give each class a frequency from {LIMITS_HZ[0]:g} to {LIMITS_HZ[1]:g} Hz, "
             f"{_EXAMPLE}.",
         )
-    if name.casefold() == REST:
-        raise MindlarkError("Rest is looking at no light.", "Take rest out of --frequencies.")
+    if name.casefold() in (REST, NO_COMMAND):
+        raise MindlarkError(
+            f"'{name}' stands for looking at no light.", "Give the light another name."
+        )
     return hz
 
 
 def frequencies_text(lights: Mapping[str, float]) -> str:
     """As --frequencies takes them."""
-    return ",".join(f"{name}={hz:g}" for name, hz in lights.items())
+    return ",".join(f"{name}={hz:g}".removeprefix(f"{hz:g}=") for name, hz in lights.items())
 
 
 def collision_notes(lights: Mapping[str, float]) -> list[str]:
@@ -92,10 +95,14 @@ def collision_notes(lights: Mapping[str, float]) -> list[str]:
         nearest = sorted(_SUGGESTED_HZ, key=lambda other: abs(other - hz))
         clear = (one for one in (hz, *nearest) if not any(_collisions([*better, one])))
         better.append(next(clear))
-    suggested = frequencies_text(dict(zip(lights, better, strict=True)))
+    names = (
+        f"{hz:g}" if name == f"{lights[name]:g}" else name
+        for name, hz in zip(lights, better, strict=True)
+    )
+    suggested = frequencies_text(dict(zip(names, better, strict=True)))
     return [
         f"These frequencies collide: {'; '.join(found)}. The lights may be harder to tell apart. "
-        f"Better: --frequencies {suggested}"
+        f"When you next set the lights, use --frequencies {suggested}"
     ]
 
 
@@ -120,15 +127,16 @@ def light_events(lights: Mapping[str, float]) -> dict[str, str]:
     return {f"{hz:g}": name for name, hz in lights.items()}
 
 
-def looking_cues(
-    lights: Mapping[str, float], seed: int, rest_first: bool = False
-) -> Iterator[Marker]:
-    """Cues without end. Each light comes once in a round, and a rest after every three."""
+def looking_cues(lights: Mapping[str, float], seed: int) -> Iterator[Marker]:
+    """Cues without end. Each light comes once in a round, and a rest before every three.
+
+    The decoder learns the noise in the first rest.
+    """
     rng = np.random.default_rng(seed)
     rounds = (rng.permutation(list(light_events(lights))) for _ in count())
     time_s = LEAD_IN_S
     for given, label in enumerate(chain.from_iterable(rounds)):
-        if given % _CUES_PER_REST == 0 and (given or rest_first):
+        if given % _CUES_PER_REST == 0:
             yield Marker(time_s, REST, REST_S)
             time_s += REST_S + GAP_S
         yield Marker(time_s, str(label), CUE_S)
@@ -136,11 +144,8 @@ def looking_cues(
 
 
 def looking_schedule(lights: Mapping[str, float], trials: int, seed: int) -> list[Marker]:
-    """`trials` looks, after a rest in which the decoder learns the noise.
-
-    `CHECK_TRIALS` of them take a minute.
-    """
+    """`trials` looks and their rests. `CHECK_TRIALS` of them take a minute."""
     if trials < 1:
         raise MindlarkError(f"Cannot cue {trials} trials.", "Ask for at least one trial.")
-    cues = looking_cues(lights, seed, rest_first=True)
+    cues = looking_cues(lights, seed)
     return list(islice(cues, trials + math.ceil(trials / _CUES_PER_REST)))

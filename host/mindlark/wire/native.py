@@ -118,7 +118,7 @@ class BoardDecision(NamedTuple):
 
     @property
     def watches_lights(self) -> bool:
-        """Whether it is an SSVEP decision, whose `probability` is only the LEDs' level."""
+        """Whether it is an SSVEP decoder's answer, whose `probability` is only the LEDs' level."""
         return bool(self.flags & 64)
 
 

@@ -183,7 +183,7 @@ def test_a_receiver_stops_flickering_when_the_page_falls_silent(app, monkeypatch
     with VirtualReceiver() as receiver:
         assert "switched off" in note()
     with VirtualReceiver(frequencies="left=11,right=14") as receiver:
-        assert "set Frequencies to left=11,right=14" in note()
+        assert "set the frequencies to left=11,right=14" in note()
         assert note(frequencies="left=11,right=14") is None
         app.wait_for(lambda: receiver.settle() and receiver.flickering)
         monkeypatch.setattr("mindlark.app.look.free_use.SILENCE_S", 0)

@@ -128,12 +128,22 @@ def test_it_abstains_for_a_window_after_lost_samples_and_then_recovers():
         round(one.time_s, 1): one
         for one in mindlark.decode(MODEL, with_samples(recording, samples))
     }
-    assert (made[38.0].reason, made[38.0].command, made[38.0].watches_lights) == (
-        "samples lost",
-        None,
-        True,
-    )
+    assert (made[38.0].reason, made[38.0].command) == ("samples lost", None)
+    assert made[35.0].watches_lights and not made[38.0].watches_lights
     assert made[35.0].command == made[41.0].command == "17"
+
+
+@pytest.mark.parametrize("dead", [[0], [1, 4, 6, 7], [0, 1, 2, 3, 4]])
+def test_it_goes_on_without_dead_electrodes_while_half_are_left(real, dead):
+    samples = real.eeg.samples.copy()
+    samples[3000:, dead] = 7
+    recording = with_samples(real, samples)
+    reasons = [made.reason for made in mindlark.decode(MODEL, recording)]
+    if len(dead) > 4:
+        assert set(reasons[100:]) == {"Oz, O1, O2, PO3, POz flat"}
+    else:
+        assert "starts again without" in reasons[140] and not any(reasons[170:])
+        assert hits(recording) >= (0.8 if len(dead) == 1 else 0.4)
 
 
 def test_only_the_back_of_the_head_is_used():

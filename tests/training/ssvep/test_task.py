@@ -43,6 +43,16 @@ def test_lights_may_be_named_in_several_ways(options):
     assert score.classes == ("left", "right") and score.accuracy >= 0.75
 
 
+def test_a_trigger_pulse_s_duration_is_not_the_look_s():
+    recording = simulated()
+    pulses = [
+        cue if cue.label == "rest" else replace(cue, duration_s=0.004) for cue in recording.markers
+    ]
+    assert mindlark.evaluate(replace(recording, markers=tuple(pulses))) == mindlark.evaluate(
+        recording
+    )
+
+
 def test_a_recording_keeps_its_frequencies(tmp_path):
     mindlark.write_xdf(simulated(frequencies="a=8.57,b=14.5,c=23"), tmp_path / "check.xdf")
     model = mindlark.train(tmp_path / "check.xdf")
@@ -73,10 +83,12 @@ def test_a_weak_real_recording_is_tuned_and_called_weak(data_dir, tmp_path):
 
 
 def test_tuning_that_would_mislead_is_left_out():
-    """Between the runs, half of the electrodes change their sign."""
+    """Between the runs, electrodes change their sign or their order."""
     first, second = simulated(0, 12), simulated(1, 12)
     flipped = Stream(second.eeg.info, second.eeg.samples * np.resize([1, -1], 8))
-    model = mindlark.train([first, replace(second, streams=(flipped,))])
+    third = replace(first, streams=(Stream(first.eeg.info, simulated(2, 12).eeg.samples[:, ::-1]),))
+    third = replace(third, markers=simulated(2, 12).markers)
+    model = mindlark.train([first, replace(second, streams=(flipped,)), third])
     assert model.pipeline == "untuned" and "patterns" not in model.arrays
 
 
@@ -111,6 +123,7 @@ def test_compare_sets_tuned_beside_untuned():
     ("options", "words"),
     [
         ({"frequencies": "a=13,b=17"}, "same classes"),
+        ({"channels": "O1,AUX"}, "no channel AUX"),
         ({"events": "rest=a,13=b"}, "how fast"),
         ({"channels": "C3,C4"}, "back of the head"),
         ({"pipeline": "tuned"}, "only one"),

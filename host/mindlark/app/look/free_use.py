@@ -13,10 +13,9 @@ from mindlark.app.web.api import Body, post
 from mindlark.core import on_failure
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.ssvep.model import model_lights
-from mindlark.tasks.ssvep import frequencies_text
+from mindlark.outputs.targets import targets_note
 
 SILENCE_S = 2.0  # of the page, or of the signal, after which the flicker stops
-_SAME_HZ = 0.05  # a receiver's own tolerance
 
 
 class FreeUse:
@@ -80,16 +79,4 @@ def _receiver_note(targets_hz: Sequence[float] | None, lights: dict[str, float])
             "No receiver with targets answered at that address. Decisions are still sent there. "
             "Check the address, or flash the receiver again if it is an old one."
         )
-    if not targets_hz:
-        return (
-            "The receiver's targets are switched off, so look at this screen's. To switch them "
-            "on, run `mindlark flash receiver` again and agree to flicker."
-        )
-    pairs = list(zip(lights.items(), targets_hz, strict=False))
-    if all(abs(hz - target_hz) <= _SAME_HZ for (_, hz), target_hz in pairs):
-        return None
-    theirs = frequencies_text({name: target_hz for (name, _), target_hz in pairs})
-    return (
-        "The receiver's targets flicker at other frequencies than this page's, so looking at them "
-        f"will not work. To use them, set Frequencies to {theirs}."
-    )
+    return targets_note(targets_hz, lights)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from mindlark.core import Chunk, Floats, StreamInfo
-from mindlark.core.channels import has_channels
+from mindlark.core.channels import find_channels, has_channels, is_auxiliary
 from mindlark.core.recording import find_eeg
 
 _UNKNOWN_RAILS = (-np.inf, np.inf)
@@ -29,6 +29,9 @@ class AuxiliaryJoin:
                 names = eeg.channels + other.channels
                 self.info = replace(eeg, channels=names, rails=(*rails[0], *rails[1]))
                 break
+        beside = (other for other in streams if other.rate_hz == eeg.rate_hz)
+        spare = [name for other in beside for name in other.channels if is_auxiliary(name)]
+        find_channels(list(dict.fromkeys((*self.info.channels, *spare))), channels, where)
 
     def push(self, chunk: Chunk) -> Iterator[tuple[int, Floats]]:
         """The rows that every stream has now given, after the index of the first."""

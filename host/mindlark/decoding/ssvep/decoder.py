@@ -1,11 +1,12 @@
 """The SSVEP decoder: which light is looked at, if any, ten times a second."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mindlark.core import Chunk, Marker, StreamInfo
-from mindlark.decoding.decision import Decision
+from mindlark.decoding.decision import Decision, abstain
 from mindlark.decoding.model import Model
 from mindlark.decoding.ssvep.evidence import Evidence
 from mindlark.decoding.ssvep.front_end import LineFrontEnd, LineWindow
@@ -19,16 +20,18 @@ class LightJudge:
     """The half of the decoder that a tuned model changes."""
 
     def __init__(self, model: Model) -> None:
-        self._classes, self._has_switch = model.classes, has_switch(model)
+        self._model, self._has_switch = model, has_switch(model)
         self._evidence = Evidence(model)
 
     def decisions(self, windows: Iterable[LineWindow]) -> Iterator[Decision]:
-        classes = self._classes
+        classes = self._model.classes
         for window in windows:
             if window.fault:
-                equal = dict.fromkeys(classes, 1 / len(classes))
-                yield Decision(window.end_s, None, equal, window.fault, watches_lights=True)
+                yield abstain(window.end_s, classes, window.fault)
                 continue
+            if window.channels != self._model.channels:  # its patterns fit no longer
+                self._model = replace(self._model, channels=window.channels, arrays={})
+                self._evidence = Evidence(self._model)
             evidence = self._evidence.advance(window.average)
             odds = np.exp(np.minimum(evidence - HALF_INTENT_EVIDENCE, _SUREST_LOG_ODDS))
             intent = dict(zip(classes, (odds / (1 + odds)).tolist(), strict=True))

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from mindlark.core import MindlarkError
-from mindlark.core.channels import MONTAGES, parse_channels
+from mindlark.core.channels import MONTAGES, has_channels, parse_channels
 from mindlark.decoding.front_end import check_window
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.ssvep.electrodes import MAX_CHANNELS, electrode_notes, posterior_channels
@@ -46,19 +46,25 @@ def ssvep_model(
     names = MONTAGES["occipital"] if names is None else names
     used = posterior_channels(names, where)
     evidence = np.outer(ON_EVIDENCE, [1, _OFF_SHARE])
-    settings: dict[str, Any] = {
+    settings = {
         "frequencies_hz": list(lights.values()),
         "top_hz": max(hz for _, hz in _lines(list(lights.values()))),
         "switch_sensitivity": DEFAULT_SENSITIVITY,
         "switch_dwell_windows": _DWELL_WINDOWS,
         "switch_turn_windows": 0,
     }
-    if len(used) < len(names) <= MAX_CHANNELS:
-        settings["wiring"] = list(names)
     arrays = {"switch_thresholds": 1 / (1 + np.exp(HALF_INTENT_EVIDENCE - evidence))}
-    return Model(
+    model = Model(
         SSVEP.name, UNTUNED, KIND, tuple(lights), used, RATE_HZ, WINDOW_S, settings, arrays
     )
+    return with_wiring(model, names)
+
+
+def with_wiring(model: Model, worn: Sequence[str]) -> Model:
+    """`model` with the electrode on each of a board's inputs, if it uses only some of them."""
+    if len(model.channels) < len(worn) <= MAX_CHANNELS and has_channels(worn, model.channels):
+        return replace(model, settings=model.settings | {"wiring": list(worn)})
+    return model
 
 
 def model_lights(model: Model) -> dict[str, float]:
@@ -116,10 +122,11 @@ def recorder_form(model: Model) -> Model:
     if not shortest_s <= model.window_s <= longest_s:
         raise MindlarkError(
             f"This model's window is {model.window_s:g} s, which the recorder cannot run.",
-            f"Train it again with a --window from {shortest_s:g} to {longest_s:g}.",
+            f"Run or train it with a --window from {shortest_s:g} to {longest_s:g}.",
         )
     if not has_switch(model):
         raise MindlarkError(
-            "The recorder decodes lights only with their switch.", "Leave --no-switch out."
+            "The recorder decodes lights only with their switch.",
+            "Leave --no-switch out, also when training.",
         )
     return model

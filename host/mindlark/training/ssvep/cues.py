@@ -11,6 +11,10 @@ from mindlark.training.options import TrainingOptions, listed, parse_events
 from mindlark.training.runs import Run, label_runs, markers_present
 
 _GAP_S = 0.5
+_SHORTEST_LOOK_S = 1.0  # a shorter duration is that of a trigger pulse
+_BOTH = (
+    "Name the same classes in both, as in --events 1=left,2=right --frequencies left=13,right=17."
+)
 
 
 def label_looks(
@@ -19,24 +23,29 @@ def label_looks(
     """Each class's frequency in Hz, and the runs. A marker that is a frequency needs no flag."""
     present = {marker_key(one.label): one.label for item in recordings for one in item.markers}
     events = _stated_events(recordings, options)
+    rest = listed(options.rest or [one for one in present.values() if one.casefold() == REST])
     if options.frequencies is not None:
         lights = ssvep.parse_frequencies(options.frequencies)
         events = events or {
             name if marker_key(name) in present else f"{hz:g}": name for name, hz in lights.items()
         }
     else:
-        frequencies = sorted(hz for label in present.values() if (hz := _frequency_hz(label)))
+        cues = (label for key, label in present.items() if key not in map(marker_key, rest))
+        frequencies = sorted(hz for label in cues if (hz := _frequency_hz(label)))
         events = events or {f"{hz:g}": f"{hz:g}" for hz in frequencies}
-        lights = _implied_lights(events or ssvep.EVENTS, recordings)
-    if not events or set(events.values()) != set(lights):
+        lights = _implied_lights(events, recordings) if events else {}
+    if options.events is None and not any(marker_key(marker) in present for marker in events):
+        raise MindlarkError(
+            "No marker is a light's name or its frequency.",
+            f"{_BOTH} {markers_present(recordings)}",
+        )
+    if set(events.values()) != set(lights):
         raise MindlarkError(
             f"The lights are {', '.join(lights)}, and the markers give the classes "
-            f"{', '.join(dict.fromkeys(events.values())) or 'none'}.",
-            "Name the same classes in both, as in --events 1=left,2=right --frequencies "
-            f"left=13,right=17. {markers_present(recordings)}",
+            f"{', '.join(dict.fromkeys(events.values()))}.",
+            f"{_BOTH} {markers_present(recordings)}",
         )
     ordered = {marker: name for name in lights for marker in events if events[marker] == name}
-    rest = listed(options.rest) if options.rest else [REST] * (REST in present)
     timed = [_with_durations(recording, ordered) for recording in recordings]
     return lights, label_runs(timed, ordered, rest)[1]
 
@@ -78,12 +87,16 @@ def _with_durations(recording: Recording, events: Mapping[str, str]) -> Recordin
     starts_s = [one.time_s for one in recording.markers if marker_key(one.label) in keys]
 
     def lasts_s(start_s: float) -> float:
-        gaps_s = [later_s - start_s - _GAP_S for later_s in starts_s if later_s > start_s + 1]
+        gaps_s = [
+            later_s - start_s - _GAP_S
+            for later_s in starts_s
+            if later_s > start_s + _SHORTEST_LOOK_S
+        ]
         return min([ssvep.CUE_S, *gaps_s])
 
     markers = [
         replace(one, duration_s=lasts_s(one.time_s))
-        if not one.duration_s and marker_key(one.label) in keys
+        if one.duration_s < _SHORTEST_LOOK_S and marker_key(one.label) in keys
         else one
         for one in recording.markers
     ]

@@ -64,7 +64,8 @@ class Replayer:
         """The model that starts from the patterns of these runs' cued looks."""
         patterns = Patterns(self._untuned)
         for run in runs:
-            clean = (window for window in self._windows(run) if not window.fault)
+            whole = (one for one in self._windows(run) if one.channels == self._untuned.channels)
+            clean = (window for window in whole if not window.fault)
             by_hop = {hops_done(self._untuned, window.end_s): window for window in clean}
             for trial in run.trials:
                 for time_s in np.arange(trial.time_s + _FIRST_LESSON_S, trial.end_s + 1e-6):

@@ -8,8 +8,8 @@ import numpy as np
 from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.channels import has_channels, is_auxiliary, parse_channels
 from mindlark.decoding.model import Model
-from mindlark.decoding.ssvep.electrodes import MAX_CHANNELS, posterior_channels
-from mindlark.decoding.ssvep.model import UNTUNED, model_notes, ssvep_model
+from mindlark.decoding.ssvep.electrodes import posterior_channels
+from mindlark.decoding.ssvep.model import UNTUNED, model_notes, ssvep_model, with_wiring
 from mindlark.decoding.switch import SENSITIVITIES, sensitivity_of, with_sensitivity, without_switch
 from mindlark.training.base import TrialTask
 from mindlark.training.channel_choice import choose_channels
@@ -27,7 +27,9 @@ ADVICE = (
     "look straight at one, and check that they flicker at the frequencies given."
 )
 _RUNS_TRIED = 3  # inside a fold, so that the work grows with the runs and not with their square
-_WORTH_OF_A_SECOND = 0.1  # of delay, in hits
+_FEWEST_TUNED_RUNS = 3  # so that the score, too, comes from a choice made on held-out runs
+# Of each figure, in hits.
+_WORTH = {"hits": 1, "wrong": -1, "rest_lit": -1, "false_per_minute": -0.05, "delay_s": -0.1}
 _LEAST_GAIN = 0.01
 
 
@@ -41,10 +43,7 @@ class SsvepTask(TrialTask):
         self._keeps_switch = options.switch
         channels, self.notes = _choose_channels(recordings, options.channels)
         lights, self.runs = label_looks(recordings, options)
-        self.blank = ssvep_model(lights, channels)
-        worn = recordings[0].eeg.info.channels
-        if len(channels) < len(worn) <= MAX_CHANNELS and has_channels(worn, channels):
-            self.blank.settings["wiring"] = list(worn)
+        self.blank = with_wiring(ssvep_model(lights, channels), recordings[0].eeg.info.channels)
         if options.window_s is not None:
             self.blank = replace(self.blank, window_s=options.window_s)
         if options.sensitivity is not None:
@@ -53,9 +52,8 @@ class SsvepTask(TrialTask):
         self._replayer = Replayer(self.blank)
         # Untuned, nothing is fitted, so even a single file is scored whole.
         self.folds = [Fold(run.recording.name, _others(self.runs, run), run) for run in self.runs]
-        can_tune = len(self.runs) > 1 and self._pipeline != UNTUNED
-        self.method = "leave one file out" if can_tune else "with no calibration"
-        if self._pipeline == TUNED and not can_tune:
+        self.method = "leave one file out" if len(self.runs) > 1 else "with no calibration"
+        if self._pipeline == TUNED and len(self.runs) == 1:
             raise MindlarkError(
                 "Tuning is scored on a file that it has not seen, and there is only one.",
                 "Give two or more recordings, or add --pipeline untuned.",
@@ -105,7 +103,7 @@ class SsvepTask(TrialTask):
         if self._pipeline != "auto":
             return self._pipeline == TUNED
         tried = [run for run in runs if run.trials][:most_tried]
-        if len(tried) < 2:
+        if len(tried) < 2 or len(self.runs) < _FEWEST_TUNED_RUNS:
             return False
         untuned = [self._replayer.decode(run) for run in tried]
         tuned = [self._replayer.decode(run, tuple(_others(runs, run))) for run in tried]
@@ -115,12 +113,13 @@ class SsvepTask(TrialTask):
         figures = switch_figures([one.replay(sensitivity_of(self.blank)) for one in decoded])
         if figures["delay_s"] is None:
             return -np.inf
-        hits, wrong, lit = (figures[key] or 0.0 for key in ("hits", "wrong", "rest_lit"))
-        return hits - wrong - lit - _WORTH_OF_A_SECOND * figures["delay_s"]
+        return sum(worth * (figures[key] or 0.0) for key, worth in _WORTH.items())
 
     def _tuning_note(self, is_tuned: bool) -> str:
         if self._pipeline != "auto":
             return f"The decoder is {self._pipeline}, as asked."
+        if len(self.runs) < _FEWEST_TUNED_RUNS:
+            return "Three files would show whether tuning to this person helps. It is left untuned."
         if is_tuned:
             return "Tuning to this person helped on held-out files, so a model is tuned."
         return "Tuning to this person did not help on held-out files, so a model is left untuned."

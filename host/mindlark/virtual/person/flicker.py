@@ -8,9 +8,10 @@ from mindlark.virtual.person.head import Head, mix, slow_noise
 
 # Peak microvolts at the light's frequency and at twice it. They are set by the decoder's
 # evidence, which is then a little under that of the median person in real recordings.
-_HARMONICS_UV = (2.2, 1.3)
+_HARMONICS_UV = (2.5, 1.5)
 _SPREAD = 0.42
-_ATTENTION_LOG_SD = 0.35  # from look to look
+_ATTENTION_LOG_SD = 0.25  # from look to look
+_LAPSE_SHARE = 0.06  # of looks, in which the eyes go elsewhere
 _WAXING_LOG_SD = 0.3
 _WANDER_RADIANS = 0.4
 _REACTION_S = (0.2, 0.6)
@@ -31,7 +32,8 @@ class Flicker:
 
     def look_at(self, frequency_hz: float | None, time_s: float) -> None:
         onset_s = time_s + self._rng.uniform(*_REACTION_S)
-        size = self._rng.lognormal(0, _ATTENTION_LOG_SD) if frequency_hz else 0.0
+        is_seen = frequency_hz is not None and self._rng.random() > _LAPSE_SHARE
+        size = self._rng.lognormal(0, _ATTENTION_LOG_SD) if is_seen else 0.0
         earlier = [look for look in self._looks if look[0] < onset_s]
         self._looks = [*earlier, (onset_s, frequency_hz or 0.0, size, self._rng.uniform(0, 1))]
 

@@ -8,7 +8,8 @@ import numpy as np
 from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.core.channels import MONTAGES, find_channels, has_channels, standard_name
 from mindlark.tasks.imagery import imagery_cues
-from mindlark.virtual.person.recordings import CueFollower
+from mindlark.tasks.ssvep import FREQUENCIES_HZ, looking_cues
+from mindlark.virtual.person.recordings import CueFollower, LightFollower
 from mindlark.virtual.person.subject import SimulatedPerson
 
 ELECTRODE_COUNT = 8
@@ -44,7 +45,7 @@ class PlayedRecording:
 
 
 class PlayedPerson:
-    """The simulated person, imagining one hand or the other every few seconds."""
+    """The simulated person, imagining a hand or, in occipital electrodes, looking at a light."""
 
     def __init__(self, channels: Sequence[str] | None) -> None:
         self.channels = tuple(channels or _DEFAULT_CHANNELS)
@@ -60,6 +61,8 @@ class PlayedPerson:
         person = SimulatedPerson(self.channels, rate_hz)
         self._rate_hz = rate_hz
         self._follower = CueFollower(person, imagery_cues(person.cue_seed))
+        if has_channels(MONTAGES["occipital"], self.channels):
+            self._follower = LightFollower(person, looking_cues(FREQUENCIES_HZ, person.cue_seed))
 
 
 def electrode_signal(

@@ -38,7 +38,7 @@ function findings(score, looks) {
         "ul",
         score.switch.rest_lit > 0.15 && el("li", "In free use, lower the sensitivity."),
         TO_TRY.map((text) => el("li", text)),
-        el("li", "Do two or more checks, and ", el("a", { href: "#/tune" }, "tune"), " on them."),
+        el("li", "Do three or more checks, and ", el("a", { href: "#/tune" }, "tune"), " on them."),
       ),
     ],
   ];

@@ -42,7 +42,7 @@ export async function mount(root, page) {
   root.append(
     el(
       "p.lead",
-      "This is optional. Tick one person's checks to score them together. With two or more, the " +
+      "This is optional. Tick one person's checks to score them together. With three or more, the " +
         "decoder is tuned to that person if that helps on the checks that it has not seen.",
     ),
     el("section.card.stack", recordings.length ? chooser(page, recordings) : none),
