@@ -11,7 +11,7 @@ const TO_TRY = [
   "On the Signal page, get a good verdict for each electrode at the back. Part the hair under them.",
   "Sit closer, turn the screen's brightness up, and look straight at the light.",
   "Relax your neck and jaw, since their muscles drown the signal.",
-  "Try other frequencies, such as left=11,right=14. People differ in which they respond to.",
+  "Try other frequencies, such as left=14.5,right=19. People differ in which they respond to.",
 ];
 
 // Only the page knows of its frames. They are kept for a reload.
