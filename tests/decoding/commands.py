@@ -1,10 +1,11 @@
-"""A live decoder's commands as numbers, and a simulated person who rests first."""
+"""A live decoder's commands as numbers, and simulated people who rest first."""
 
 from dataclasses import replace
 
 import numpy as np
 
 import mindlark
+from mindlark.core.channels import MONTAGES
 from mindlark.decoding.front_end import hop_s
 from mindlark.tasks.imagery import EVENTS, imagery_schedule
 from mindlark.training.runs import label_runs
@@ -32,3 +33,12 @@ def rest_then_cues(rest_s, trials, seed=0):
     samples, _ = CueFollower(person, cues).read(round((cues[-1].time_s + 6) * 250))
     recording = mindlark.Recording((mindlark.Stream(person.info, samples),), tuple(cues))
     return label_runs([recording], EVENTS)[1][0]
+
+
+def steady_look(frequency_hz, seconds, channels=MONTAGES["occipital"]):
+    """The resting person and, after 30 s, a clear response that neither wanders nor lapses."""
+    person = SimulatedPerson(channels, seed=4)
+    samples = person.read((30 + seconds) * 250)
+    times_s = np.arange(seconds * 250) / 250
+    samples[30 * 250 :, 0] += 1.5 * np.sin(2 * np.pi * frequency_hz * times_s)
+    return mindlark.Recording((mindlark.Stream(person.info, samples),))

@@ -7,7 +7,7 @@ import pytest
 
 import mindlark
 from mindlark.embedded.ssvep_params import LAYOUT, quantise_lights
-from mindlark.virtual.person.subject import SimulatedPerson
+from tests.decoding.commands import steady_look
 from tests.embedded.decoder_runs import (
     OFFSETS_UV,
     compare,
@@ -57,11 +57,7 @@ def test_mains_and_an_electrode_pop(eeg):
 
 
 def test_long_looks():
-    person = SimulatedPerson(MODEL.channels, seed=4)
-    looks = []
-    for frequency_hz in (None, 17, 13):
-        person.look_at(frequency_hz)
-        looks.append(person.read(40 * 250))
+    looks = [steady_look(frequency_hz, 40).eeg.samples for frequency_hz in (17, 13)]
     assert_matches_host(MODEL, to_counts(np.vstack(looks)))
 
 

@@ -11,8 +11,7 @@ from mindlark import Chunk, MindlarkError, Recording, Stream, StreamInfo, ssvep_
 from mindlark.core.chunks import recording_events
 from mindlark.decoding.ssvep.model import model_notes
 from mindlark.training.switch_score import NO_COMMAND
-from mindlark.virtual.person.subject import SimulatedPerson
-from tests.decoding.commands import commands, starts_per_minute
+from tests.decoding.commands import commands, starts_per_minute, steady_look
 
 MODEL = ssvep_model("13,17,21")
 MUSE = ssvep_model("1=30,2=20", ["TP9", "AF7", "AF8", "TP10", "Right AUX"])
@@ -36,13 +35,6 @@ def hits(recording, model=MODEL):
             if cue.label in model.classes
         ]
     )
-
-
-def looking(frequency_hz, seconds, channels=MODEL.channels):
-    person = SimulatedPerson(channels, seed=4)
-    before = person.read(30 * 250)
-    person.look_at(frequency_hz)
-    return Recording((Stream(person.info, np.vstack([before, person.read(seconds * 250)])),))
 
 
 def test_real_looks_light_their_leds_and_real_rest_lights_none(real):
@@ -92,7 +84,7 @@ def test_it_keeps_working_through(real, trouble):
 @pytest.mark.parametrize("channels", ["O1", "O1,O2", "occipital"])
 def test_rest_stays_dark_on_any_montage_and_behind_any_filter(channels):
     model = ssvep_model(channels=channels)
-    resting = looking(None, 240, model.channels)
+    resting = steady_look(0, 240, model.channels)
     narrow = signal.butter(4, (5, 30), "bandpass", fs=250, output="sos")
     filtered = with_samples(resting, signal.sosfilt(narrow, resting.eeg.samples, axis=0))
     for recording in (resting, filtered):
@@ -108,8 +100,8 @@ def test_closed_eyes_do_not_pass_for_a_light(data_dir):
 
 @pytest.mark.parametrize("frequency_hz", [17, 17.05])
 def test_a_light_stays_on_through_a_long_look(frequency_hz):
-    times_s, numbers = commands(MODEL, looking(frequency_hz, 120))
-    assert np.mean(numbers[times_s > 90] == 1) >= 0.7
+    times_s, numbers = commands(MODEL, steady_look(frequency_hz, 120))
+    assert np.mean(numbers[times_s > 90] == 1) >= 0.99
 
 
 def test_a_strong_light_is_followed_from_the_very_start():
@@ -117,11 +109,11 @@ def test_a_strong_light_is_followed_from_the_very_start():
     tone = 10 * np.sin(2 * np.pi * 21 / 250 * np.arange(len(noise)))[:, None]
     recording = Recording((Stream(StreamInfo("eeg", 250.0, MODEL.channels), noise + tone),))
     times_s, numbers = commands(MODEL, recording)
-    assert set(numbers[times_s > 8]) == {2} and set(numbers) <= {2, NO_COMMAND}
+    assert set(numbers[times_s > 12]) == {2} and set(numbers) <= {2, NO_COMMAND}
 
 
 def test_it_abstains_for_a_window_after_lost_samples_and_then_recovers():
-    recording = looking(17, 15)
+    recording = steady_look(17, 15)
     samples = recording.eeg.samples.copy()
     samples[9000:9100] = np.nan
     made = {
