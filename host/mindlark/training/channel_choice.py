@@ -1,6 +1,6 @@
 """Which channels a model uses: the ones asked for or a known montage, less the broken ones."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def choose_channels(
     """
     notes = []
     if asked is None:
-        channels = _shared_channels(recordings)
+        channels = shared_channels(recordings)
         usual = IMAGERY_MONTAGES.values() if montages else ()
         known = [names for names in usual if has_channels(channels, names)]
         if known and len(channels) > len(known[0]):
@@ -63,11 +63,14 @@ def choose_channels(
     ]
 
 
-def _shared_channels(recordings: Sequence[Recording]) -> tuple[str, ...]:
+def shared_channels(
+    recordings: Sequence[Recording], skip: Callable[[str], bool] = lambda _: False
+) -> tuple[str, ...]:
     shared = tuple(
         standard_name(name)
         for name in recordings[0].eeg.info.channels
-        if all(has_channels(recording.eeg.info.channels, [name]) for recording in recordings)
+        if not skip(name)
+        and all(has_channels(recording.eeg.info.channels, [name]) for recording in recordings)
     )
     if not shared:
         raise MindlarkError(

@@ -9,6 +9,7 @@ from mindlark.core.cropping import crop
 from mindlark.training.runs import Run
 
 CONTIGUOUS_FOLDS = 5
+BY_FILE = "leave one file out"
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,13 @@ class Fold:
     test: Run
 
 
+def file_folds(runs: list[Run]) -> list[Fold]:
+    """Each run held out in turn. A single run has nothing to train on."""
+    return [
+        Fold(run.recording.name, [other for other in runs if other is not run], run) for run in runs
+    ]
+
+
 def make_folds(runs: list[Run], trial_end_s: float, grid_s: float) -> tuple[str, list[Fold]]:
     """The method in words, and the folds: by file, or in blocks of trials if there is one file.
 
@@ -25,10 +33,7 @@ def make_folds(runs: list[Run], trial_end_s: float, grid_s: float) -> tuple[str,
     the decoder's `grid_s`. The samples themselves are cut, so no window or filter reaches across.
     """
     if len(runs) > 1:
-        return "leave one file out", [
-            Fold(run.recording.name, [other for other in runs if other is not run], run)
-            for run in runs
-        ]
+        return BY_FILE, file_folds(runs)
     (run,) = runs
     count = len(run.trials)
     firsts = np.unique(np.linspace(0, count, CONTIGUOUS_FOLDS + 1).round().astype(int))[1:-1]

@@ -1,13 +1,16 @@
 """What a switch's commands were worth, on trials and at rest. docs/using/switch.md defines it."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from mindlark.core import Bools, Floats, Ints
+from mindlark.decoding.front_end import hop_s
+from mindlark.decoding.model import Model
+from mindlark.decoding.switch import model_switch, with_sensitivity
 from mindlark.training.rest import at_rest
 from mindlark.training.runs import Run, Trial
 from mindlark.training.score import Score
@@ -47,6 +50,19 @@ class Replay:
         if not cued.any():
             return "missed", None
         return "hit", float(self.times_s[span][cued.argmax()] - trial.time_s)
+
+
+def replay_switch(
+    model: Model,
+    sensitivity: int,
+    run: Run,
+    times_s: Floats,
+    intents: Iterable[Sequence[float] | None],
+) -> Replay:
+    """What the model's switch commands. A window with no answer has None for its intents."""
+    commands = map(model_switch(with_sensitivity(model, sensitivity)).advance, intents)
+    numbers = np.array([NO_COMMAND if one is None else one for one in commands], np.int64)
+    return Replay(run, times_s, numbers, hop_s(model))
 
 
 def rest_seconds(replays: Sequence[Replay]) -> float:

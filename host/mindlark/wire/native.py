@@ -116,11 +116,6 @@ class BoardDecision(NamedTuple):
         """The position of the class that the model's switch commands."""
         return next((place for place in range(4) if self.flags & 4 << place), None)
 
-    @property
-    def watches_lights(self) -> bool:
-        """Whether it is an SSVEP decoder's answer, whose `probability` is only the LEDs' level."""
-        return bool(self.flags & 64)
-
 
 class Reply(NamedTuple):
     sequence: int

@@ -9,22 +9,16 @@ import numpy as np
 
 from mindlark.core import Bools, Floats, Ints
 from mindlark.core.electrodes import position
-from mindlark.decoding.front_end import hop_s
 from mindlark.decoding.imagery.intent import RESTING_LOG_ODDS, Intent, switch_scorer
 from mindlark.decoding.model import Model
-from mindlark.decoding.switch import (
-    DEFAULT_SENSITIVITY,
-    SENSITIVITIES,
-    model_switch,
-    with_sensitivity,
-)
+from mindlark.decoding.switch import DEFAULT_SENSITIVITY, SENSITIVITIES
 from mindlark.dsp import spd
 from mindlark.training.imagery.sides import hand_order, mirror_order, scale_by_symmetry
 from mindlark.training.imagery.tangent_fit import solve_ridge
 from mindlark.training.imagery.windows import SHRINKAGE, WindowCache
 from mindlark.training.rest import at_rest
 from mindlark.training.runs import Run
-from mindlark.training.switch_score import NO_COMMAND, Replay
+from mindlark.training.switch_score import Replay, replay_switch
 
 WINDOW_S = 2.0
 # In spreads at rest: they keep to FALSE_BUDGETS_PER_MINUTE, as bench_switch checks.
@@ -121,12 +115,9 @@ class SwitchTrainer:
         windows, intent = self._windows(model, run), Intent()
         scores = iter(switch_scorer(model)(windows.recent).tolist())
         intents = [intent.advance(*next(scores)) if ok else None for ok in windows.answered]
-        replays = []
-        for sensitivity in SENSITIVITIES:
-            commands = map(model_switch(with_sensitivity(model, sensitivity)).advance, intents)
-            numbers = np.array([NO_COMMAND if one is None else one for one in commands], np.int64)
-            replays.append(Replay(run, windows.times_s, numbers, hop_s(model)))
-        return replays
+        return [
+            replay_switch(model, level, run, windows.times_s, intents) for level in SENSITIVITIES
+        ]
 
     def _lessons(self, model: Model, runs: Sequence[Run]) -> list[_Lesson]:
         for run in runs:

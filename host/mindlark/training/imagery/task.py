@@ -15,6 +15,7 @@ from mindlark.decoding.switch import has_switch, sensitivity_of, with_sensitivit
 from mindlark.live.loop import decode
 from mindlark.tasks.descriptions import IMAGERY, load
 from mindlark.tasks.imagery import EPOCH_S
+from mindlark.training.answers import answers_by_hop
 from mindlark.training.base import TrialTask
 from mindlark.training.channel_choice import choose_channels
 from mindlark.training.folds import Fold
@@ -80,11 +81,7 @@ def blank_model(
 
 def trial_outcomes(model: Model, run: Run, fold: str = "") -> list[Outcome]:
     """Replay `run` through a fresh decoder, and take its answer at the end of each epoch."""
-    answers = {
-        hops_done(model, decision.time_s): tuple(decision.probabilities.values())
-        for decision in decode(model, run.recording)
-        if decision.label is not None
-    }
+    answers = answers_by_hop(model, decode(model, run.recording))
     return _at_trial_ends(answers, model, run, fold)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from mindlark.core import MindlarkError, Recording
 from mindlark.core.recording import marker_key
 from mindlark.tasks import ssvep
+from mindlark.tasks.descriptions import SSVEP
 from mindlark.tasks.imagery import REST
 from mindlark.training.options import TrainingOptions, listed, parse_events
 from mindlark.training.runs import Run, label_runs, markers_present
@@ -53,7 +54,7 @@ def label_looks(
 def _stated_events(recordings: Sequence[Recording], options: TrainingOptions) -> dict[str, str]:
     if options.events is not None:
         return parse_events(options.events)
-    own = [item for item in recordings if item.task == "ssvep" and item.events]
+    own = [item for item in recordings if item.task == SSVEP.name and item.events]
     if other := next((item for item in own if item.events != own[0].events), None):
         raise MindlarkError(
             f"{own[0].name} and {other.name} were recorded with different lights.",

@@ -9,16 +9,16 @@ import numpy as np
 from mindlark.core import Chunk
 from mindlark.core.chunks import recording_events
 from mindlark.decoding.decision import Decision
-from mindlark.decoding.front_end import hop_s, hops_done
+from mindlark.decoding.front_end import hops_done
 from mindlark.decoding.model import Model
 from mindlark.decoding.ssvep.decoder import LightJudge
 from mindlark.decoding.ssvep.evidence import Patterns
 from mindlark.decoding.ssvep.front_end import LineFrontEnd, LineWindow
-from mindlark.decoding.switch import model_switch, with_sensitivity
 from mindlark.tasks.ssvep import ANSWER_S
+from mindlark.training.answers import answers_by_hop
 from mindlark.training.runs import Run
 from mindlark.training.score import Outcome
-from mindlark.training.switch_score import NO_COMMAND, Replay
+from mindlark.training.switch_score import Replay, replay_switch
 
 TUNED = "tuned"
 _FIRST_LESSON_S = 2.5  # after a cue: the eyes have moved, and the average has filled
@@ -33,11 +33,7 @@ class Decoded:
     decisions: list[Decision]
 
     def outcomes(self) -> list[Outcome]:
-        answers = {
-            hops_done(self.model, made.time_s): tuple(made.probabilities.values())
-            for made in self.decisions
-            if made.label is not None
-        }
+        answers = answers_by_hop(self.model, self.decisions)
         ends_s = (min(trial.time_s + ANSWER_S, trial.end_s) for trial in self.run.trials)
         return [
             Outcome(self.run.recording.name, trial.label, answers.get(hops_done(self.model, end_s)))
@@ -45,13 +41,9 @@ class Decoded:
         ]
 
     def replay(self, sensitivity: int) -> Replay:
-        switch = model_switch(with_sensitivity(self.model, sensitivity))
-        intents = (made.intent and list(made.intent.values()) for made in self.decisions)
-        commands = [
-            NO_COMMAND if (at := switch.advance(one or None)) is None else at for one in intents
-        ]
+        intents = (list(made.intent.values()) if made.intent else None for made in self.decisions)
         times_s = np.array([made.time_s for made in self.decisions])
-        return Replay(self.run, times_s, np.array(commands, int), hop_s(self.model))
+        return replay_switch(self.model, sensitivity, self.run, times_s, intents)
 
 
 class Replayer:

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from mindlark.core import Floats, MindlarkError, Recording
-from mindlark.core.channels import has_channels, is_auxiliary, parse_channels
+from mindlark.core.channels import is_auxiliary, parse_channels
 from mindlark.decoding.model import Model
 from mindlark.decoding.ssvep.electrodes import posterior_channels
 from mindlark.decoding.ssvep.model import UNTUNED, model_notes, ssvep_model, with_wiring
 from mindlark.decoding.switch import SENSITIVITIES, sensitivity_of, with_sensitivity, without_switch
 from mindlark.training.base import TrialTask
-from mindlark.training.channel_choice import choose_channels
-from mindlark.training.folds import Fold
+from mindlark.training.channel_choice import choose_channels, shared_channels
+from mindlark.training.folds import BY_FILE, file_folds
 from mindlark.training.options import TrainingOptions, choose, choose_several
 from mindlark.training.runs import Run, require_trials
 from mindlark.training.score import Outcome, Score, score_outcomes
@@ -51,8 +51,8 @@ class SsvepTask(TrialTask):
         self.notes += model_notes(self.blank)
         self._replayer = Replayer(self.blank)
         # Untuned, nothing is fitted, so even a single file is scored whole.
-        self.folds = [Fold(run.recording.name, _others(self.runs, run), run) for run in self.runs]
-        self.method = "leave one file out" if len(self.runs) > 1 else "with no calibration"
+        self.folds = file_folds(self.runs)
+        self.method = BY_FILE if len(self.runs) > 1 else "with no calibration"
         if self._pipeline == TUNED and len(self.runs) == 1:
             raise MindlarkError(
                 "Tuning is scored on a file that it has not seen, and there is only one.",
@@ -102,11 +102,11 @@ class SsvepTask(TrialTask):
     def _tunes(self, runs: list[Run], most_tried: int | None = None) -> bool:
         if self._pipeline != "auto":
             return self._pipeline == TUNED
-        tried = [run for run in runs if run.trials][:most_tried]
+        tried = [fold for fold in file_folds(runs) if fold.test.trials][:most_tried]
         if len(tried) < 2 or len(self.runs) < _FEWEST_TUNED_RUNS:
             return False
-        untuned = [self._replayer.decode(run) for run in tried]
-        tuned = [self._replayer.decode(run, tuple(_others(runs, run))) for run in tried]
+        untuned = [self._replayer.decode(fold.test) for fold in tried]
+        tuned = [self._replayer.decode(fold.test, tuple(fold.train)) for fold in tried]
         return self._worth(tuned) > self._worth(untuned) + _LEAST_GAIN
 
     def _worth(self, decoded: Sequence[Decoded]) -> float:
@@ -125,10 +125,6 @@ class SsvepTask(TrialTask):
         return "Tuning to this person did not help on held-out files, so a model is left untuned."
 
 
-def _others(runs: Sequence[Run], run: Run) -> list[Run]:
-    return [other for other in runs if other is not run]
-
-
 def _outcomes(decoded: Sequence[Decoded]) -> list[Outcome]:
     return [outcome for one in decoded for outcome in one.outcomes()]
 
@@ -137,21 +133,15 @@ def _choose_channels(
     recordings: Sequence[Recording], asked: Sequence[str] | str | None
 ) -> tuple[tuple[str, ...], list[str]]:
     """Those at the back of the head that every recording has, less the broken ones."""
-    first = recordings[0]
     if asked is None:
-        held = [recording.eeg.info.channels for recording in recordings]
-        shared = (name for name in held[0] if all(has_channels(one, [name]) for one in held))
-        names = [name for name in shared if not is_auxiliary(name)]
+        names, where = shared_channels(recordings, skip=is_auxiliary), recordings[0].name
     else:
-        names = list(parse_channels(asked if isinstance(asked, str) else ",".join(asked)))
-    if not names:
-        raise MindlarkError(
-            "The recordings have no channel in common.", "Give recordings of one montage."
-        )
-    behind = posterior_channels(names, first.name if asked is None else "--channels")
-    notes = [f"Of {len(names)} channels, {', '.join(behind)} are used."] * (
-        len(behind) < len(names)
-    )
+        names = parse_channels(asked if isinstance(asked, str) else ",".join(asked))
+        where = "--channels"
+    behind = posterior_channels(names, where)
+    notes = []
+    if len(behind) < len(names):
+        notes.append(f"Of {len(names)} channels, {', '.join(behind)} are used.")
     auxiliary = tuple(filter(is_auxiliary, behind))  # in a stream of their own
     if auxiliary == behind:
         return behind, notes

@@ -60,9 +60,11 @@ class PlayedPerson:
     def _wake(self, rate_hz: int) -> None:
         person = SimulatedPerson(self.channels, rate_hz)
         self._rate_hz = rate_hz
-        self._follower = CueFollower(person, imagery_cues(person.cue_seed))
+        self._follower: CueFollower
         if has_channels(MONTAGES["occipital"], self.channels):
             self._follower = LightFollower(person, looking_cues(FREQUENCIES_HZ, person.cue_seed))
+        else:
+            self._follower = CueFollower(person, imagery_cues(person.cue_seed))
 
 
 def electrode_signal(
