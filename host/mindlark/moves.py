@@ -76,6 +76,8 @@ SPLIT = {
     "app.viewing": "app.viewing.feature",
     "decoding.decoder": "live.loop",
     "formats.edf": "formats.edf.reader",
+    "formats.edf.events": "formats.markers",
+    "formats.options": "formats.roles",
     "formats.xdf": "formats.xdf.reader",
     "sources.cyton": "sources.cyton.source",
     "sources.recorder": "sources.recorder.source",

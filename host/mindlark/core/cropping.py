@@ -31,4 +31,4 @@ def crop(recording: Recording, start_s: float, stop_s: float) -> Recording:
         for marker in recording.markers
         if start_s <= marker.time_s < stop_s
     )
-    return replace(recording, streams=tuple(streams), markers=markers)
+    return replace(recording, streams=tuple(streams), markers=markers, clock=None)

@@ -6,7 +6,7 @@ inion, so each 10 % step of the system (Oostenveld and Praamstra, 2001) is 18 de
 
 import math
 
-from mindlark.core.channels import is_scalp_electrode, standard_name
+from mindlark.core.channels import electrode, is_scalp_electrode
 
 Position = tuple[float, float, float]
 
@@ -41,7 +41,7 @@ def mirrored(name: str) -> str | None:
 
 def _row_and_number(name: str) -> tuple[str, int]:
     """The midline's number is 0."""
-    spelled = standard_name(name)
+    spelled = electrode(name)
     row = spelled.rstrip("z0123456789")
     return row, 0 if spelled.endswith("z") else int(spelled.removeprefix(row))
 

@@ -18,6 +18,7 @@ from mindlark.core.arrays import Floats
 from mindlark.core.errors import MindlarkError
 
 StreamKind = Literal["eeg", "emg", "imu", "other"]
+NO_EEG = "No channel is named like EEG."  # how the note that has the remedy starts
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,8 @@ class Stream:
 class Recording:
     """`task` and `events` (marker text to class) are set in recordings that Mindlark cued.
 
-    `notes` are sentences for the user about what was odd in the file.
+    `notes` are sentences for the user about what was odd in the file. `clock` ties the file's
+    own time stamps to the timeline: each row is a stamp and its time, in seconds.
     """
 
     streams: tuple[Stream, ...]
@@ -106,6 +108,7 @@ class Recording:
     task: str | None = None
     events: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    clock: Floats | None = field(default=None, repr=False)
 
     @property
     def duration_s(self) -> float:
@@ -114,7 +117,7 @@ class Recording:
 
     @property
     def eeg(self) -> Stream:
-        return self.streams[find_eeg(self.infos, self.name)]
+        return self.streams[find_eeg(self.infos, self.name, self.notes)]
 
     @property
     def infos(self) -> tuple[StreamInfo, ...]:
@@ -129,15 +132,16 @@ def check_shape(samples: Floats, info: StreamInfo) -> None:
         )
 
 
-def find_eeg(streams: Sequence[StreamInfo], where: str) -> int:
-    """The position of the first EEG stream. `where` names the file or source in the error."""
+def find_eeg(streams: Sequence[StreamInfo], where: str, notes: Sequence[str] = ()) -> int:
+    """The position of the first EEG stream. `where` and its reader's `notes` are for the error."""
     for position, info in enumerate(streams):
         if info.kind == "eeg":
             return position
     held = ", ".join(sorted({info.kind for info in streams})) or "no samples"
+    advice = [note for note in notes if note.startswith(NO_EEG)]
     raise MindlarkError(
         f"{where} holds no EEG, only {held}.",
-        "Choose a file or source with EEG, or name a table's EEG columns with --channel-names.",
+        advice[0] if advice else "Choose a file or source with EEG.",
     )
 
 

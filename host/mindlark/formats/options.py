@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from pathlib import Path
 
-from mindlark.core import MindlarkError, Recording
-from mindlark.core.channels import channel_key, parse_channels
+from mindlark.core import MindlarkError
+from mindlark.core.channels import parse_channels
 
 Names = str | Sequence[str]
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """A reader takes what its format lacks. `read_recording` then gives the EEG channels their
-    `channel_names`, and refuses a file whose own rate contradicts `rate_hz`."""
+    """A reader takes what its format lacks. `read_recording` then gives the channels their
+    `channel_names`, adds the `markers` file, and refuses a rate that contradicts `rate_hz`."""
 
     rate_hz: float | None = None
     channel_names: tuple[str, ...] | None = None
     board: str | None = None
+    markers: Path | None = None
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
@@ -27,25 +29,16 @@ class ReadOptions:
 
 
 def read_options(
-    rate_hz: float | None = None, channel_names: Names | None = None, board: str | None = None
+    rate_hz: float | None = None,
+    channel_names: Names | None = None,
+    board: str | None = None,
+    markers: str | Path | None = None,
 ) -> ReadOptions:
-    """`channel_names` is a list, names with commas between them, or a montage."""
-    if channel_names is None:
-        return ReadOptions(rate_hz, None, board)
-    text = channel_names if isinstance(channel_names, str) else ",".join(channel_names)
-    return ReadOptions(rate_hz, parse_channels(text), board)
-
-
-def with_channel_names(recording: Recording, names: Sequence[str] | None) -> Recording:
-    """The recording with its main EEG stream's channels renamed, in order."""
-    if names is None:
-        return recording
-    eeg = recording.eeg
-    if not len(names) == len(set(map(channel_key, names))) == len(eeg.info.channels):
-        raise MindlarkError(
-            f"{recording.name} has {len(eeg.info.channels)} EEG channels, "
-            "and --channel-names must name each once.",
-            f"Give different names, in the order of: {', '.join(eeg.info.channels)}.",
-        )
-    renamed = replace(eeg, info=replace(eeg.info, channels=tuple(names)))
-    return replace(recording, streams=tuple(renamed if s is eeg else s for s in recording.streams))
+    """`channel_names` is a list, names or pairs with commas between them, or a montage."""
+    names = None
+    if channel_names is not None:
+        text = channel_names if isinstance(channel_names, str) else ",".join(channel_names)
+        has_roles = "=" in text or ":" in text
+        as_given = tuple(filter(None, map(str.strip, text.split(","))))
+        names = as_given if has_roles else parse_channels(text)
+    return ReadOptions(rate_hz, names, board, None if markers is None else Path(markers))

@@ -1,17 +1,21 @@
 """Choosing a reader by what a file holds, whatever it is called."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mindlark.core import MindlarkError, Recording
 from mindlark.formats import errors
 from mindlark.formats.edf.reader import is_edf, read_edf
+from mindlark.formats.marker_files import with_file_markers
 from mindlark.formats.mne import files as mne
+from mindlark.formats.mne.eeglab import is_matlab, read_eeglab
 from mindlark.formats.openbci.gui import is_openbci_gui, read_openbci_gui
 from mindlark.formats.openbci.sd import is_cyton_sd, read_cyton_sd
-from mindlark.formats.options import ReadOptions, read_options, with_channel_names
+from mindlark.formats.options import ReadOptions, read_options
+from mindlark.formats.roles import no_eeg_note, with_channel_names, with_roles
 from mindlark.formats.tables.reader import is_table, read_table
+from mindlark.formats.tables.text import is_text
 from mindlark.formats.unstated_units import in_microvolts
 from mindlark.formats.xdf.reader import is_xdf, read_xdf
 
@@ -35,6 +39,7 @@ READERS = (
     Reader("GDF", mne.is_gdf, lambda path, _: mne.read_gdf(path), errors.MAX_FILE_BYTES),
     Reader("FIF", mne.is_fif, lambda path, _: mne.read_fif(path), errors.MAX_FILE_BYTES),
     Reader("BrainVision", mne.is_brainvision, lambda path, _: mne.read_brainvision(path)),
+    Reader("EEGLAB", is_matlab, lambda path, _: read_eeglab(path)),
     Reader("OpenBCI GUI text", is_openbci_gui, read_openbci_gui),
     Reader("Cyton SD-card log", is_cyton_sd, read_cyton_sd),
     Reader("CSV and other tables", is_table, read_table, names_its_channels=True),
@@ -47,28 +52,30 @@ def read_recording(
     rate_hz: float | None = None,
     channel_names: str | Sequence[str] | None = None,
     board: str | None = None,
+    markers: str | Path | None = None,
 ) -> Recording:
     """Open a recording. Its samples stay on disk until they are asked for.
 
     `rate_hz` is for a file that does not state its rate. `channel_names` names the EEG channels
-    in order, as a list or a montage. `board` is the BrainFlow board that wrote the file.
+    in order, as a list or a montage, or gives any channel a role: "DC1=marker,EXG1=Oz". `board`
+    is the BrainFlow board that wrote the file, and `markers` a file of times and labels.
     """
-    return open_recording(path, read_options(rate_hz, channel_names, board))
+    return open_recording(path, read_options(rate_hz, channel_names, board, markers))
 
 
 def open_recording(file: str | Path | Recording, options: ReadOptions) -> Recording:
     """As `read_recording`, for a file or a recording that is already open."""
     if isinstance(file, Recording):
-        name, recording = file.name, with_channel_names(file, options.channel_names)
+        name, path, recording = file.name, None, with_channel_names(file, options.channel_names)
     else:
-        name, recording = str(file), _read(Path(file), options)
-    if options.rate_hz is not None:
+        name, path, recording = str(file), Path(file), _read(Path(file), options)
+    if options.rate_hz is not None and recording.streams:
         own_hz = recording.streams[0].info.rate_hz
         if abs(own_hz / options.rate_hz - 1) > 1e-3:
             raise MindlarkError(
                 f"{name} has its own rate, {own_hz:g} Hz.", "Leave out --rate for this file."
             )
-    return recording
+    return with_file_markers(recording, path, options.markers)
 
 
 def _read(path: Path, options: ReadOptions) -> Recording:
@@ -89,10 +96,9 @@ def _read(path: Path, options: ReadOptions) -> Recording:
         ) from error
     except OSError as error:
         raise errors.unreadable(path, error) from error
-    recording = in_microvolts(recording)
-    if reader.names_its_channels:
-        return recording
-    return with_channel_names(recording, options.channel_names)
+    if not reader.names_its_channels:
+        recording = with_roles(recording, options.channel_names)
+    return in_microvolts(replace(recording, notes=(*recording.notes, *no_eeg_note(recording))))
 
 
 def _reader_for(path: Path) -> Reader:
@@ -115,4 +121,10 @@ def _reader_for(path: Path) -> Reader:
     for reader in READERS:
         if reader.recognises(head):
             return reader
-    raise MindlarkError(f"{path} is not a recording in a known format.", formats)
+    for header in (path.with_suffix(suffix) for suffix in (".vhdr", ".set")):
+        if path.suffix.lower() in (".eeg", ".dat", ".fdt") and header.is_file():
+            raise MindlarkError(f"{path} holds samples with no header.", f"Name {header} instead.")
+    what = "is not a recording in a known format"
+    raise MindlarkError(
+        f"{path} {what}{'' if is_text(head) else ': it is an unknown binary file'}.", formats
+    )

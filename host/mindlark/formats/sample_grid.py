@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mindlark.core import Floats, Marker, MindlarkError, Recording, Stream, StreamKind
-from mindlark.formats.edf.events import TRIGGER_LABELS
 from mindlark.formats.markers import markers_within
-from mindlark.formats.signal_kinds import MICROVOLTS
+from mindlark.formats.signal_kinds import MICROVOLTS, is_marker_name
 
 _BLOCK_VALUES = 2**18
 
@@ -101,7 +100,7 @@ def _signal_columns(stream: Stream, recording: Recording, notes: list[str]) -> l
     """A trigger channel beside the markers that came from it would give each of them twice."""
     columns = []
     for column, name in enumerate(stream.info.channels):
-        if recording.markers and name.casefold() in TRIGGER_LABELS:
+        if recording.markers and stream.info.kind == "other" and is_marker_name(name):
             notes.append(f"The trigger channel {name} was left out; the markers are kept.")
         else:
             columns.append(column)

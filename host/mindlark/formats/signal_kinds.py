@@ -12,10 +12,11 @@ KIND_ORDER: tuple[StreamKind, ...] = ("eeg", "emg", "imu", "other")
 _VOLTAGE = re.compile(r"(n|nano|u|micro|m|milli|) ?(?:v|volts?)")
 _PREFIX_MICROVOLTS = {"n": 1e-3, "nano": 1e-3, "u": 1, "micro": 1, "m": 1e3, "milli": 1e3, "": 1e6}
 _WORDS: dict[StreamKind, str] = {
-    "other": r"ecg|ekg|[hvlr]?eog[hvlr]?|loc|roc|status|stim\w*|sti|trig\w*|trg|marke?r?s?|events?"
-    r"|aux|misc|count\w*|index|packet|package|sample|time\w*|batt\w*|resp\w*|temp|temperature|gsr"
-    r"|eda|ppg|pleth|spo|sao|erg|analog|digital|impedance|quality|cq|eq|interpolated|validation"
-    r"|photic|snore|airflow|flow|thorax|abdomen|hr|dc",
+    "other": r"ecg|ekg|[hvlr]?eog[hvlr]?|loc|roc|status|stim\w*|sti|trig\w*|trg|ttl|sync\w*|mrk"
+    r"|\w*marke?r?s?|events?|annotations?|flags?|codes?|buttons?|aux|misc|count\w*|cnt|index|packet"
+    r"|package|sample|seq(?:uence)?|epoch|time\w*|dt|batt?|batter\w*|resp\w*|temp|temperature|gsr"
+    r"|eda|ppg|pleth|spo|sao|erg|analog|digital|din|dio|impedance|quality|contact|rssi|hsi|cq|eq"
+    r"|interp\w*|valid\w*|attention|meditation|photic|snore|airflow|flow|thorax|abdomen|hr|dc",
     "emg": r"emg|chin",
     "imu": r"imu|acc[xyz]?|accel\w*|gyro?[xyz]?|gyroscope|mag[xyz]?|magnetometer|motion",
     "eeg": r"eeg",
@@ -25,6 +26,14 @@ _PATTERNS = {
     for kind, words in _WORDS.items()
 }
 _EXTERNAL_ELECTRODE = re.compile(r"EXG\d")
+_NUMBERED = re.compile(r"(?:ch|chan|(?:exg )?channel|exg)[ _-]?\d+", re.IGNORECASE)
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_MARKER = re.compile(
+    r"(?:eeg|hardware|software|hw|sw|digital|event|ext)?"
+    r"(?:(?:marker|mark|mrk|event|trigger|trig|trg|ttl|stim|sti|stimulus|annotation|cue)s?"
+    r"(?:channel|chan|ch|line|in|input|code|id|label|name|value(?:int)?|hardware|software)?"
+    r"|eventtype|status)\d*"
+)
 
 
 def microvolts_per_unit(unit: str) -> float | None:
@@ -41,7 +50,19 @@ def given_unit(unit: str, kind: StreamKind) -> tuple[str, float]:
 
 def kind_named(text: str) -> StreamKind | None:
     """The kind that a label or a type spells out, as 'EMG chin' and 'AccX' do."""
-    return next((kind for kind, pattern in _PATTERNS.items() if pattern.search(text)), None)
+    if is_marker_name(text):
+        return "other"
+    words = _WORD_BREAK.sub(" ", text)
+    return next((kind for kind, pattern in _PATTERNS.items() if pattern.search(words)), None)
+
+
+def is_marker_name(name: str) -> bool:
+    """Whether a channel of this name holds event codes, as 'TRIG_IN' and 'MarkerValueInt' do."""
+    return _MARKER.fullmatch(re.sub(r"[\s_.:-]", "", name).casefold()) is not None
+
+
+def is_numbered(name: str) -> bool:
+    return name.isdigit() or _NUMBERED.fullmatch(name) is not None
 
 
 def channel_kinds(labels: Sequence[str], fallbacks: Sequence[StreamKind]) -> list[StreamKind]:

@@ -154,7 +154,8 @@ def test_guesses_are_noted(read, content, note):
         (PLAIN.replace("C4", "c3"), "line 1: two columns are named 'C3'"),
         ("time_ms;C3\n0;1,234\n4;2,345\n", "line 2: the comma in '1,234' could mark"),
         ("time,C3\n0,1\n4,2\n8,3\n", "could be seconds, milliseconds"),
-        ("time,C3\n1.6E+09,1\n1.6E+09,2\n", "line 3: the times do not increase"),
+        ("time,C3\n1.6E+09,1\n1.6E+09,2\n", "line 2: the times are rounded"),
+        ("time_s,C3\n0.008,1\n0.004,2\n", "line 3: the times do not increase"),
         ("time,C3\n", "line 1: no samples"),
     ],
 )
@@ -170,7 +171,7 @@ def test_units_labels_and_bookkeeping_columns(read):
     assert recording.eeg.samples[0, 0] == 500
     assert [(m.time_s, m.label) for m in recording.markers] == [(0, "0"), (0.012, "1")]
     assert recording.markers[0].duration_s == pytest.approx(0.012)
-    assert recording.notes == ("Columns that hold no numbers were left out: who.",)
+    assert recording.notes[0].startswith("Columns that hold no numbers were left out: who.")
 
 
 def test_a_marker_on_its_own_row_adds_no_sample(read):

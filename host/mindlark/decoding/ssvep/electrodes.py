@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from mindlark.core import MindlarkError
-from mindlark.core.channels import MONTAGES, is_auxiliary, standard_name
+from mindlark.core.channels import MONTAGES, electrode, is_auxiliary, standard_name
 from mindlark.core.electrodes import position
 
 MAX_CHANNELS = 8  # more add noise faster than signal, until a pattern is learnt
@@ -18,7 +18,9 @@ _BEST = f"the occipital montage ({', '.join(MONTAGES['occipital'])})"
 def posterior_channels(names: Sequence[str], where: str) -> tuple[str, ...]:
     """Those of `names` at the back of the head, in order: at most the eight nearest to Oz."""
     spelled = list(dict.fromkeys(map(standard_name, names)))
-    behind = [name for name in spelled if _POSTERIOR.fullmatch(name) or is_auxiliary(name)]
+    behind = [
+        name for name in spelled if _POSTERIOR.fullmatch(electrode(name)) or is_auxiliary(name)
+    ]
     if not behind:
         raise MindlarkError(
             f"{where} has no electrode at the back of the head, where a flickering light shows: "
@@ -31,7 +33,7 @@ def posterior_channels(names: Sequence[str], where: str) -> tuple[str, ...]:
 
 
 def electrode_notes(channels: Sequence[str]) -> list[str]:
-    if not all(map(_HIGH_PARIETAL.fullmatch, channels)):
+    if not all(_HIGH_PARIETAL.fullmatch(electrode(name)) for name in channels):
         return []
     return [
         f"Only {', '.join(channels)} can see the lights, and weakly, since that is far above the "

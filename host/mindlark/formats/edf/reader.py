@@ -10,17 +10,18 @@ from typing import BinaryIO
 
 import numpy as np
 
-from mindlark.core import Floats, Marker, Recording, Stream, StreamInfo, StreamKind
+from mindlark.core import Floats, Recording, Stream, StreamInfo, StreamKind
 from mindlark.core.channels import is_scalp_electrode, standard_name
-from mindlark.formats.edf.events import TRIGGER_LABELS, read_annotations, trigger_events
+from mindlark.formats.edf.events import read_annotations
 from mindlark.formats.edf.header import EdfHeader, EdfSignal, read_header
 from mindlark.formats.filler import without_filler
-from mindlark.formats.markers import markers_within
+from mindlark.formats.markers import markers_within, with_trigger_markers
 from mindlark.formats.signal_kinds import (
     KIND_ORDER,
     MICROVOLTS,
     channel_kinds,
     given_unit,
+    is_marker_name,
     microvolts_per_unit,
 )
 from mindlark.formats.stores import DiskStore, bounded_gaps, read_exactly, with_gaps
@@ -30,7 +31,10 @@ _NARROWEST_RAIL_UV = 200.0
 
 
 def is_edf(head: bytes) -> bool:
-    return _SIGNATURE.match(head) is not None
+    """Some exporters misuse the version field, so a header that knows its own size also counts."""
+    size, n_signals = head[184:192].strip(), head[252:256].strip()
+    is_sized = size.isdigit() and n_signals.isdigit() and int(size) == 256 * (int(n_signals) + 1)
+    return is_sized or _SIGNATURE.match(head) is not None
 
 
 def read_edf(path: Path) -> Recording:
@@ -47,16 +51,10 @@ def read_edf(path: Path) -> Recording:
         record = max(0, int(onsets_s.searchsorted(marker.time_s, side="right")) - 1)
         shift_s = round(float(places_s[record] - onsets_s[record]), 9)
         markers.append(replace(marker, time_s=marker.time_s + shift_s))
-    for signal in filter(_is_trigger, header.signals):
-        codes = _store(path, header, "other", [signal])
-        for row, code in trigger_events(codes, signal.label, notes):
-            record, within = divmod(row, signal.samples_per_record)
-            within_s = within * header.record_s / signal.samples_per_record
-            markers.append(Marker(float(places_s[record]) + within_s, code))
 
     streams = tuple(_stream(path, header, kind, group, gaps_s) for kind, group in _groups(header))
     end_s = float(places_s[-1]) + header.record_s if streams else np.inf
-    kept = markers_within(markers, 0.0, end_s, notes)
+    kept = markers_within(with_trigger_markers(markers, streams, notes), 0.0, end_s, notes)
     return without_filler(Recording(streams, kept, path.name, header.start, notes=tuple(notes)))
 
 
@@ -96,7 +94,7 @@ def _gaps_before_records(header: EdfHeader, onsets_s: Floats, notes: list[str]) 
 
 
 def _is_trigger(signal: EdfSignal) -> bool:
-    return signal.label.casefold() in TRIGGER_LABELS and signal.samples_per_record > 0
+    return is_marker_name(signal.label) and signal.samples_per_record > 0
 
 
 def _likely_kind(signal: EdfSignal) -> StreamKind:
@@ -173,10 +171,10 @@ def _calibration(signal: EdfSignal, kind: StreamKind) -> tuple[float, float]:
 def _store(
     path: Path, header: EdfHeader, kind: StreamKind, signals: Sequence[EdfSignal]
 ) -> DiskStore:
-    # A BDF trigger channel holds bits, whatever range its header copies from the electrodes.
+    # BioSemi's trigger channel holds bits, whatever range its header copies from the electrodes.
     scales = [
         (1.0, 0.0)
-        if _is_trigger(signal) and header.sample_bytes == 3
+        if signal.label.casefold() in ("status", "trigger") and header.sample_bytes == 3
         else _calibration(signal, kind)
         for signal in signals
     ]

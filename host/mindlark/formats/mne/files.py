@@ -25,9 +25,12 @@ from mindlark.formats.errors import (
 from mindlark.formats.mne.raw import build_raw, from_mne, import_mne
 from mindlark.formats.signal_kinds import microvolts_per_unit
 from mindlark.formats.stores import is_plausible_rate, read_exactly
+from mindlark.formats.tables.marker_table import MarkerTable
+from mindlark.formats.tables.text import read_head
 
 _FIF_FILE_ID = bytes.fromhex("00000064 0000001f 00000014")  # the first tag: kind, type and size
 _FIF_MOST_BYTES = 2_000_000_000  # MNE would split a larger file
+_FIF_EVENTS_BYTES = 2**31
 _CHARACTER_NUMBER = re.compile(r"&#\d{3,7};")
 _GDF = re.compile(rb"GDF \d\.\d\d")
 _GDF_BLOCK_BYTES = 256
@@ -53,17 +56,54 @@ def is_brainvision(head: bytes) -> bool:
 
 
 def read_fif(path: Path) -> Recording:
-    recording = _read(path, "FIF", _open_fif)
+    try:
+        recording = read_with_mne(path, "FIF", _open_fif)
+    except DamagedFileError as error:
+        try:
+            read_fif_markers(path)
+        except DamagedFileError:
+            raise error from None
+        raise MindlarkError(
+            f"{path} holds only markers.", "Name the recording, and give this file to --markers."
+        ) from None
     markers = tuple(replace(m, label=_as_written(m.label)) for m in recording.markers)
     return replace(recording, markers=markers)
 
 
+def read_fif_markers(path: Path) -> MarkerTable:
+    """MNE's events, which count samples."""
+    mne = import_mne("Reading MNE's events")
+    with tempfile.TemporaryDirectory() as folder:
+        check_size(path, _FIF_EVENTS_BYTES)
+        try:
+            events = mne.read_events(shutil.copy(path, f"{folder}/a-eve.fif"), verbose="error")
+        except Exception as error:  # MNE meets damage with errors of every type
+            raise DamagedFileError("it holds no events that MNE can read") from error
+    return MarkerTable(
+        events[:, 0].astype(np.float64),
+        np.zeros(len(events)),
+        [str(code) for code in events[:, 2]],
+        counts_samples=True,
+        counts_from_amplifier_start=True,
+        is_from_start=True,
+    )
+
+
+def first_sample(path: Path) -> int:
+    """The number that MNE gives a recording's first sample. Only FIF starts later than 0."""
+    if not is_fif(read_head(path)):
+        return 0
+    mne = import_mne("Reading FIF")
+    with mne.use_log_level("error"):
+        return int(_open_fif(mne, path).first_samp)
+
+
 def read_gdf(path: Path) -> Recording:
-    return _read(path, "GDF", _open_gdf)
+    return read_with_mne(path, "GDF", _open_gdf)
 
 
 def read_brainvision(path: Path) -> Recording:
-    return _read(path, "BrainVision", _open_brainvision)
+    return read_with_mne(path, "BrainVision", _open_brainvision)
 
 
 def write_fif(recording: Recording, path: Path, notes: list[str]) -> None:
@@ -85,7 +125,7 @@ def write_fif(recording: Recording, path: Path, notes: list[str]) -> None:
         saved.replace(path)
 
 
-def _read(path: Path, name: str, open_raw: Callable[[Any, Path], Any]) -> Recording:
+def read_with_mne(path: Path, name: str, open_raw: Callable[[Any, Path], Any]) -> Recording:
     mne = import_mne(f"Reading {name}")
     with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
         warnings.simplefilter("always")

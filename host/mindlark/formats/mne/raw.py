@@ -10,9 +10,8 @@ import numpy as np
 from mindlark.core import Marker, MindlarkError, Recording, Stream, StreamInfo, StreamKind
 from mindlark.core.channels import standard_name
 from mindlark.core.extras import import_extra
-from mindlark.formats.edf.events import trigger_events
 from mindlark.formats.filler import without_filler
-from mindlark.formats.markers import markers_within
+from mindlark.formats.markers import markers_within, trigger_events, with_trigger_markers
 from mindlark.formats.sample_grid import GridChannel, distinct_names, sample_grid
 from mindlark.formats.signal_kinds import KIND_ORDER, MICROVOLTS, kind_named
 
@@ -80,7 +79,9 @@ def from_mne(raw: Any) -> Recording:
         codes = np.nan_to_num(raw.get_data([at], verbose="error").T)
         events = trigger_events(codes, raw.ch_names[at], notes)
         markers += [Marker(row / rate_hz, code) for row, code in events]
-    kept = markers_within(markers, 0.0, raw.n_times / rate_hz, notes)
+    kept = markers_within(
+        with_trigger_markers(markers, streams, notes), 0.0, raw.n_times / rate_hz, notes
+    )
     start = raw.info["meas_date"]
     return without_filler(
         Recording(

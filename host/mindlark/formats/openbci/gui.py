@@ -16,7 +16,7 @@ from mindlark.formats.tables.dialect import SignalColumn
 from mindlark.formats.tables.numbers import NumberReader, refuse_units_row
 from mindlark.formats.tables.streams import Signal, build_streams
 from mindlark.formats.tables.text import Header, TableError, read_blocks, read_head, text_lines
-from mindlark.formats.tables.timing import Timing, place_rows, time_rows
+from mindlark.formats.tables.timing import Timing, place_rows, stamped_timing, time_rows
 
 _TITLE = re.compile(r"%\s*OpenBCI\sRaw\sE[EX]G\sData", re.IGNORECASE)
 _NAMES = re.compile(r"[\s\"]*sample[\s_]?index[\s\"]*?([,;\t|])", re.IGNORECASE)
@@ -51,7 +51,7 @@ def is_openbci_gui(head: bytes) -> bool:
 
 def read_openbci_gui(path: Path, options: ReadOptions) -> Recording:
     try:
-        return _recording(path, _layout(read_head(path), options.rate_hz))
+        return _recording(path, _layout(read_head(path), options.rate_hz), options.channel_names)
     except TableError as error:
         raise MindlarkError(f"{path}, {error}", error.remedy) from error
 
@@ -70,6 +70,9 @@ def _layout(head: bytes, given_hz: float | None) -> _Layout:
         raise TableError(len(lines), "no samples follow the header", "Record it again.")
     while start.re is _ROW and above and _is_like(lines[above - 1], lines[above], start[1]):
         above -= 1  # a row with a spoilt counter is no title
+    # Where the names should be, some files have a row of zeros.
+    if set(lines[above].strip()) <= set('0.,;|"\t ') and ":" in "".join(lines[above + 1 :][:1]):
+        above += 1
     preamble = "\n".join(lines[:above])
     stated = _RATE.search(preamble)
     rate_hz = float(stated[1].replace(",", ".")) if stated else given_hz
@@ -101,6 +104,8 @@ def _older_names(row: list[str], preamble: str, line: int) -> tuple[str, ...]:
     n_values = len(row) - 1 - len(times)
     stated = _CHANNEL_COUNT.search(preamble)
     counts = [int(stated[1])] if stated else [4, 8, 16]
+    if stated and (later := _later_names(row, counts[0])):
+        return later
     n_channels = next((n for n in counts if 0 <= n_values - n <= 3), None)
     if n_channels is None:
         cause = f"{n_values} values do not fit {' or '.join(map(str, counts))} channels"
@@ -114,10 +119,23 @@ def _older_names(row: list[str], preamble: str, line: int) -> tuple[str, ...]:
     )
 
 
-def _recording(path: Path, layout: _Layout) -> Recording:
+def _later_names(row: list[str], n_channels: int) -> tuple[str, ...]:
+    """The columns of a Cyton's file since version 5, if they fit the row."""
+    groups = {"EXG Channel": n_channels, "Accel Channel": 3, "Other": 7, "Analog Channel": 3}
+    if not (":" in row[-1] and len(row) - sum(groups.values()) in (3, 4)):
+        return ()
+    names = ["Sample Index", *(f"{word} {at}" for word in groups for at in range(groups[word]))]
+    return (*names, *("Timestamp", "Marker")[: len(row) - len(names) - 1], "Timestamp (Formatted)")
+
+
+def _recording(path: Path, layout: _Layout, given: tuple[str, ...] | None) -> Recording:
     notes: list[str] = []
-    lines, numbers = _read_numbers(path, layout, notes)
+    # The board's raw bytes have no names. They are read if --channel-names gives their numbers.
+    named = {pair.partition("=")[0].strip() for pair in given or ()}
+    asked = [at for at in layout.starting("other", "not used") if str(at + 1) in named]
+    lines, numbers = _read_numbers(path, layout, asked, notes)
     signals = _signals(layout, numbers)
+    signals += [(SignalColumn(str(at + 1), "other"), numbers[at]) for at in asked]
     stamps_s = _stamps_s(layout, numbers, notes)
     timing = _timing(layout, numbers[0], stamps_s, lines, notes)
     codes = np.nan_to_num(numbers[at]) if (at := _marker_position(layout)) else np.empty(0)
@@ -129,7 +147,7 @@ def _recording(path: Path, layout: _Layout) -> Recording:
     if stamps_s is not None and 1e8 < stamps_s[0] < 1e10:
         start_utc = datetime.fromtimestamp(stamps_s[0], UTC)
     streams = tuple(build_streams(signals, timing))
-    return Recording(streams, markers, path.name, start_utc, notes=tuple(notes))
+    return Recording(streams, markers, path.name, start_utc, notes=tuple(notes), clock=timing.clock)
 
 
 def _marker_position(layout: _Layout) -> int | None:
@@ -139,9 +157,12 @@ def _marker_position(layout: _Layout) -> int | None:
     return next(iter(layout.starting("marker") + unnamed), None)
 
 
-def _read_numbers(path: Path, layout: _Layout, notes: list[str]) -> tuple[Ints, dict[int, Floats]]:
+def _read_numbers(
+    path: Path, layout: _Layout, asked: list[int], notes: list[str]
+) -> tuple[Ints, dict[int, Floats]]:
     wanted = [0, *layout.starting("exg", "accel", "aux", "analog", "digital")]
     wanted += filter(None, [_time_position(layout), _marker_position(layout)])
+    wanted = list(dict.fromkeys(wanted + asked))
     reader, header = NumberReader(), layout.header
     lines: list[int] = []
     parts: dict[int, list[Floats]] = {at: [] for at in wanted}
@@ -204,7 +225,7 @@ def _timing(
     rate_hz, n_columns = layout.rate_hz, len(layout.keys)
     # A Ganglion numbers its packets, in a way that changes with its firmware.
     is_counted = not is_ganglion(len(layout.starting("exg")))
-    gaps = counter_gaps(counter, stamps_s, rate_hz) if is_counted else None
+    gaps = counter_gaps(counter, stamps_s, rate_hz, notes) if is_counted else None
     if gaps is None and stamps_s is not None:
         return time_rows(stamps_s, lines, 1.0, rate_hz, n_columns, notes)
     if gaps is None:
@@ -218,4 +239,5 @@ def _timing(
             f"The time stamps give {counted / spanned_s:.1f} Hz, not {rate_hz:g} Hz. "
             "Markers keep their place in the signal."
         )
-    return Timing(rate_hz, places, None)
+    timing = Timing(rate_hz, places, None)
+    return timing if stamps_s is None else stamped_timing(stamps_s, timing, notes)

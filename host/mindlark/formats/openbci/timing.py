@@ -5,39 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from mindlark.core import Floats, Ints
+from mindlark.formats.counters import counted_gaps
 from mindlark.formats.openbci.signals import CYTON_RATE_HZ, is_from_cyton
 from mindlark.formats.tables.streams import Signal
-from mindlark.formats.tables.timing import Timing, place_rows
+from mindlark.formats.tables.timing import Timing, place_rows, stamped_timing
 
 _COUNTER_PERIOD = 256
-_TRUSTED_SHARE = 0.8
-_CATCH_UP_S = 5.0
 _GATHERED_S = 0.5  # smaller gaps would leave few whole windows, and be placed no better
 
 
-def counter_gaps(counter: Floats, stamps_s: Floats | None, rate_hz: float) -> Floats | None:
+def counter_gaps(
+    counter: Floats, stamps_s: Floats | None, rate_hz: float, notes: list[str] | None = None
+) -> Floats | None:
     """The samples lost after each row, or None if the column does not count as a Cyton's does."""
-    steps = np.diff(counter) % _COUNTER_PERIOD
-    # With a Daisy, a sample takes two packets.
-    step = next((s for s in (1, 2) if (steps == s).sum() >= _TRUSTED_SHARE * len(steps)), None)
-    if step is None:
-        return None
-    gaps = np.nan_to_num(steps // step - 1).clip(min=0)
-    garbled = np.flatnonzero((steps[:-1] + steps[1:]) % _COUNTER_PERIOD == 2 * step)
-    gaps[garbled] = gaps[garbled + 1] = 0
-    if stamps_s is not None:
-        _add_whole_turns(gaps, stamps_s * rate_hz, _COUNTER_PERIOD // step, rate_hz)
-    return gaps
-
-
-def _add_whole_turns(gaps: Floats, due: Floats, turn: int, rate_hz: float) -> None:
-    """The counter comes round every second. Rows that were only late catch up with `due`."""
-    delays = due - np.concatenate(([0], np.cumsum(gaps + 1)))
-    reach, previous = max(1, round(_CATCH_UP_S * rate_hz)), 0
-    for row in np.flatnonzero(np.abs(np.diff(delays)) > turn / 2) + 1:
-        before = delays[max(previous, row - reach) : row].min()
-        if turns := round((delays[row : row + reach].min() - before) / turn):
-            gaps[row - 1], previous = max(0, gaps[row - 1] + turns * turn), int(row)
+    return counted_gaps(counter, stamps_s, rate_hz, [] if notes is None else notes, _COUNTER_PERIOD)
 
 
 def time_lossy_cyton(
@@ -67,4 +48,4 @@ def time_lossy_cyton(
         f"{_GATHERED_S:g} s where the stamps fall behind."
     )
     places = place_rows(gaps, lines, CYTON_RATE_HZ, len(signals), notes)
-    return Timing(CYTON_RATE_HZ, places, float(stamps_s[0]))
+    return stamped_timing(stamps_s, Timing(CYTON_RATE_HZ, places, None), notes)

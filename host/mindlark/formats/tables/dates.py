@@ -13,15 +13,18 @@ _DAY_S = 86_400
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = re.compile(
     r"(?:(?P<day>.{6,}?)[\sT_,]+)?"
-    r"(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d):(?P<second>[0-5]\d)(?:[.,:](?P<part>\d+))?"
+    r"(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)"
+    r"(?(day)(?=\D|$)|(?=:))(?::(?P<second>[0-5]\d)(?:[.,:](?P<part>\d+))?)?"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>(?:Z|UTC|GMT)?(?:[-+]\d\d:?(?:\d\d)?)?)",
     re.IGNORECASE,
 )
+_SPREADSHEET_STAMP = re.compile(r"([0-5]\d):([0-5]\d)[.,](\d)")  # the date and the hour are lost
 _USE_ISO = "Write times as 2024-02-01 13:45:00.123, or as seconds."
 
 
 def is_date(cell: str) -> bool:
-    return _STAMP.fullmatch(cell_text(cell, 0, [])) is not None
+    text = cell_text(cell, 0, [])
+    return bool(_STAMP.fullmatch(text) or _SPREADSHEET_STAMP.fullmatch(text))
 
 
 class DateReader:
@@ -31,11 +34,15 @@ class DateReader:
         self._days: list[str] = []
         self._first_lines: dict[str, int] = {}
         self._has_zone = False
+        self.lacks_hours = False
 
     def read(self, cells: Sequence[str], lines: Sequence[int], name: str) -> Floats:
         clock_s = np.empty(len(cells))
         for row, (cell, line) in enumerate(zip(cells, lines, strict=True)):
-            stamp = _STAMP.fullmatch(cell_text(cell, line, []))
+            text = cell_text(cell, line, [])
+            if short := _SPREADSHEET_STAMP.fullmatch(text):
+                text, self.lacks_hours = short.expand(r"00:\1:\2.\3"), True
+            stamp = _STAMP.fullmatch(text)
             if stamp is None:
                 raise TableError(line, f"{cell[:40]!r} in column {name!r} is not a time", _USE_ISO)
             day = stamp["day"] or ""
@@ -48,7 +55,7 @@ class DateReader:
     def finish(self, clock_s: Floats) -> Floats:
         """Unix time if the zone is stated, and otherwise seconds from the first midnight."""
         if set(self._first_lines) == {""}:
-            return np.unwrap(clock_s, period=_DAY_S)
+            return np.unwrap(clock_s, period=3600 if self.lacks_hours else _DAY_S)
         numbers = _day_numbers(self._first_lines)
         origin = date(1970, 1, 1).toordinal() if self._has_zone else min(numbers.values())
         return clock_s + np.array([numbers[day] - origin for day in self._days], float) * _DAY_S
@@ -61,7 +68,7 @@ def _clock_s(stamp: re.Match[str]) -> float:
     minutes = 60 * hour + int(stamp["minute"])
     if offset := re.sub(r"\D", "", stamp["zone"]):
         minutes += (60 * int(offset[:2]) + int(offset[2:] or 0)) * (-1) ** ("+" in stamp["zone"])
-    return 60 * minutes + float(f"{stamp['second']}.{stamp['part'] or 0}")
+    return 60 * minutes + float(f"{stamp['second'] or 0}.{stamp['part'] or 0}")
 
 
 def _day_numbers(first_lines: dict[str, int]) -> dict[str, int]:

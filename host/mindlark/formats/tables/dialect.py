@@ -31,10 +31,14 @@ class SignalColumn:
 
 @dataclass(frozen=True)
 class MarkerColumn:
-    """With `is_held`, equal neighbours are one marker. With `has_zero`, 0 is a label too."""
+    """With `is_held`, equal neighbours are one marker. With `has_zero`, 0 is a label too.
+
+    With `is_listed`, a cell lists codes between colons, and the next two their times and lengths.
+    """
 
     is_held: bool = False
     has_zero: bool = False
+    is_listed: bool = False
 
 
 Column = TimeColumn | SignalColumn | MarkerColumn | None  # None is left unread

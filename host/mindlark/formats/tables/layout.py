@@ -1,31 +1,64 @@
 """What each column of a table holds, from its header, its values and the user's options."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mindlark.core import MindlarkError
+from mindlark.formats.habits import find_maker, is_unix_seconds
 from mindlark.formats.options import ReadOptions
+from mindlark.formats.role_flag import (
+    ROLES,
+    chosen_column,
+    chosen_positions,
+    filled_flag,
+    has_pairs,
+)
 from mindlark.formats.tables.body import Body, find_body, guess_names
-from mindlark.formats.tables.dialect import Column, Dialect, SignalColumn
+from mindlark.formats.tables.dialect import Column, Dialect, SignalColumn, TimeColumn
 from mindlark.formats.tables.makers.brainflow import brainflow_dialect
 from mindlark.formats.tables.makers.emotivpro import EMOTIVPRO
 from mindlark.formats.tables.makers.mind_monitor import MIND_MONITOR
 from mindlark.formats.tables.makers.muselsl import MUSELSL
+from mindlark.formats.tables.makers.openvibe import OPENVIBE
 from mindlark.formats.tables.makers.plain import PLAIN_TABLE, plain_columns
-from mindlark.formats.tables.text import Header, TableError, cell_text, find_header, read_head
+from mindlark.formats.tables.makers.testbench import TESTBENCH, testbench_names
+from mindlark.formats.tables.makers.unicorn import UNICORN
+from mindlark.formats.tables.marker_table import is_bids_header
+from mindlark.formats.tables.text import (
+    Header,
+    TableError,
+    cell_text,
+    find_header,
+    read_head,
+    text_lines,
+)
 
-DIALECTS = (MUSELSL, MIND_MONITOR, EMOTIVPRO, PLAIN_TABLE)  # the first to accept a header reads it
+# The first to accept a header reads it.
+DIALECTS = (MUSELSL, MIND_MONITOR, EMOTIVPRO, OPENVIBE, UNICORN, PLAIN_TABLE)
+_STATED_RATE = re.compile(
+    r"\b(?:sampl(?:ing|e)[ _]?(?:rate|freq(?:uency)?)|sampling|srate|sfreq|fs|time(?=:[\d.]+hz))"
+    r"(?: ?\(hz\))? ?[:=] ?(\d+(?:\.\d+)?)(?![\d.:]| ?(?:k|ms|s\b))",
+    re.IGNORECASE,
+)
+_ENOBIO_ELECTRODE = re.compile(r"^\s*Channel (\d+): *(\S+)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`channel_names` are still to be given to the EEG channels."""
+    """`channel_names` are still to be given to the EEG channels.
+
+    With `is_settled`, the user has said what the columns are, so their values have no say.
+    `rate_hz` is what the title or the header states.
+    """
 
     header: Header
     dialect: Dialect
     columns: list[Column]
     channel_names: tuple[str, ...] | None
+    is_settled: bool = False
+    rate_hz: float | None = None
 
 
 def is_known_header(names: Sequence[str]) -> bool:
@@ -36,47 +69,105 @@ def find_layout(path: Path, options: ReadOptions, notes: list[str]) -> Layout:
     head = read_head(path)
     header, body = find_header(head, is_known_header), None
     # A title such as "Recording time 10 min" can pass for a header with spaces between its names.
-    if header is None or header.separator == " ":
+    if header is None or header.separator == " " or b"->" in head:
         body = find_body(head)
     if body and (header is None or body.header.separator != " "):
-        if not body.is_named:
-            return _unnamed_layout(body, options, notes)
         header = body.header
+        notes += [f"Line {body.cut_line} is cut short and was left out."] * bool(body.cut_line)
+    else:
+        body = None
     if header is None:
         raise MindlarkError(f"{path} has no header row.", "Name the columns, one of them time_s.")
+    title = "".join(text_lines(head)[1][: header.line])
+    if body and (names := testbench_names(title)):
+        layout = Layout(replace(header, names=names), TESTBENCH, TESTBENCH.columns(names), None)
+    elif body and not body.is_named:
+        layout = _unnamed_layout(path, body, options, notes)
+    else:
+        layout = _named_layout(path, header, notes)
+    stated = _STATED_RATE.search(title)
+    layout = replace(layout, rate_hz=float(stated[1]) or None) if stated else layout
+    return _as_chosen(layout, options.channel_names, path)
+
+
+def _named_layout(path: Path, header: Header, notes: list[str]) -> Layout:
+    if is_bids_header(header.names):
+        raise MindlarkError(
+            f"{path} holds only markers.", "Name the recording, and give this file to --markers."
+        )
     dialect = next((d for d in DIALECTS if d.is_header(header.names)), PLAIN_TABLE)
     names = tuple(cell_text(name, header.line, notes) for name in header.names)
-    columns = dialect.columns(names)
-    if options.channel_names and dialect is PLAIN_TABLE and not any(map(_is_eeg, columns)):
-        columns = plain_columns(names, unknown="eeg")
     header = replace(header, names=names, may_omit_last=dialect.may_omit_last_marker)
-    return Layout(header, dialect, columns, options.channel_names)
+    columns = plain_columns(names, unknown="eeg") if header.rewrite else dialect.columns(names)
+    return Layout(header, dialect, columns, None)
 
 
-def _is_eeg(column: Column) -> bool:
-    return isinstance(column, SignalColumn) and column.kind == "eeg"
-
-
-def _unnamed_layout(body: Body, options: ReadOptions, notes: list[str]) -> Layout:
-    width, given = len(body.header.names), options.channel_names
+def _unnamed_layout(path: Path, body: Body, options: ReadOptions, notes: list[str]) -> Layout:
+    width, given = len(body.header.names), options.channel_names or ()
     header = replace(body.header, names=tuple(str(at + 1) for at in range(width)))
     if options.board is not None:
         if not any(row[-1] for row in body.rows):  # each line ends with a separator
             header = replace(header, names=header.names[:-1])
         dialect = brainflow_dialect(options.board, header)
-        return Layout(header, dialect, dialect.columns(header.names), given)
-    if given is not None and len(given) == width:
-        return Layout(header, PLAIN_TABLE, plain_columns(given, unknown="eeg"), None)
-    names = guess_names(body)
-    if width > 4 and names[0] != "time" and "time" in names[-2:]:
+        return Layout(header, dialect, dialect.columns(header.names), None)
+    maker = find_maker(body.values)
+    names = maker.names(width) if maker else guess_names(body)
+    if maker and maker.name == "Enobio":
+        names = _with_enobio_electrodes(names, path.with_suffix(".info"))
+    is_told = len(given) == width or has_pairs(given)
+    if not (maker or is_told) and _is_like_brainflow(body):
         raise TableError(
             header.line + 1,
             f"these {width} unnamed columns look like BrainFlow's, which differ for each board",
             "Add --brainflow-board with the board's name, such as cyton or synthetic. For any "
-            "other table, give --channel-names a name for each column.",
+            f"other table, correct and add {filled_flag(names)}.",
         )
-    notes.append(
-        f"There is no header, so the columns were taken as {', '.join(names)}. If that is wrong, "
-        "give --channel-names a name for each: an electrode, time_s, marker, label or skip."
-    )
-    return Layout(header, PLAIN_TABLE, plain_columns(names), given)
+    if len(given) != width:
+        notes.append(
+            f"There is no header, so the columns were taken as {', '.join(names)}. "
+            + (
+                f"That is {maker.name}'s layout. {maker.advice} ".replace("  ", " ")
+                if maker
+                else ""
+            )
+            + f"If that is wrong, correct and add {filled_flag(names)}, where each is {ROLES}."
+        )
+    columns = plain_columns(names, unknown="eeg")
+    return Layout(header, PLAIN_TABLE, columns, None, rate_hz=maker.rate_hz if maker else None)
+
+
+def _is_like_brainflow(body: Body) -> bool:
+    """Each of its rows ends with Unix seconds and, in all but old versions, a marker."""
+    firsts = [float(values[0]) for values in body.values]
+    return len(firsts) > 4 and any(map(is_unix_seconds, firsts[-2:]))
+
+
+def _with_enobio_electrodes(names: tuple[str, ...], info: Path) -> tuple[str, ...]:
+    text = "".join(text_lines(read_head(info))[1]) if info.is_file() else ""
+    known = {f"Ch{number} (nV)": f"{name} (nV)" for number, name in _ENOBIO_ELECTRODE.findall(text)}
+    return tuple(known.get(name, name) for name in names)
+
+
+def _as_chosen(layout: Layout, given: tuple[str, ...] | None, path: Path) -> Layout:
+    """`given` may be pairs, a name for every column, or a name for each EEG channel."""
+    if given is None:
+        return layout
+    names, columns = layout.header.names, list(layout.columns)
+    is_unnamed = names[0] == "1"
+    n_eeg = sum(isinstance(column, SignalColumn) and column.kind == "eeg" for column in columns)
+    if has_pairs(given):
+        spellings = [
+            (name, column.name if isinstance(column, SignalColumn) else name, str(at + 1))
+            for at, (name, column) in enumerate(zip(names, columns, strict=True))
+        ]
+        chosen = chosen_positions(spellings, given, str(path))
+    elif len(given) == len(names) and (is_unnamed or n_eeg != len(names)):
+        chosen = dict(enumerate(given))
+    else:
+        return replace(layout, channel_names=given)
+    for at, text in chosen.items():
+        column = chosen_column(text, f"Ch{at + 1}" if is_unnamed else names[at], columns[at])
+        if isinstance(column, TimeColumn):
+            columns = [None if isinstance(other, TimeColumn) else other for other in columns]
+        columns[at] = column
+    return replace(layout, columns=columns, is_settled=True)

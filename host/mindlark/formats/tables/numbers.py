@@ -63,8 +63,12 @@ class NumberReader:
             )
         return values
 
+    @property
+    def has_both_marks(self) -> bool:
+        return len(self._first_with) == 2
+
     def finish(self) -> None:
-        if len(self._first_with) == 2:
+        if self.has_both_marks:
             (early_line, early), (line, late) = sorted(self._first_with.values())
             cause = f"{late!r} has another decimal mark than {early!r} on line {early_line}"
             raise TableError(line, cause, _NO_GROUPS)

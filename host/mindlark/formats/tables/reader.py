@@ -1,55 +1,66 @@
 """Reading a text table as a recording. Each tool's layout is a dialect."""
 
 import re
-import unicodedata
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
-from mindlark.core import Floats, Ints, Marker, MindlarkError, Recording
-from mindlark.core.channels import channel_key
-from mindlark.core.spreadsheet_text import unguard_text
+from mindlark.core import Bools, Floats, Ints, MindlarkError, Recording
 from mindlark.formats.errors import check_channels
-from mindlark.formats.markers import markers_within, plain_label
+from mindlark.formats.markers import markers_within
 from mindlark.formats.openbci.timing import time_lossy_cyton
-from mindlark.formats.options import ReadOptions, with_channel_names
+from mindlark.formats.options import ReadOptions
+from mindlark.formats.role_flag import filled_flag
+from mindlark.formats.roles import with_roles
 from mindlark.formats.tables.body import find_body
 from mindlark.formats.tables.dates import DateReader, is_date
 from mindlark.formats.tables.dialect import Column, Dialect, MarkerColumn, SignalColumn, TimeColumn
+from mindlark.formats.tables.labels import Label, column_markers, read_labels
 from mindlark.formats.tables.layout import Layout, find_layout, is_known_header
-from mindlark.formats.tables.numbers import MISSING, NumberReader, plain_number, refuse_units_row
+from mindlark.formats.tables.marker_table import is_bids_header
+from mindlark.formats.tables.numbers import NumberReader, plain_number, refuse_units_row
 from mindlark.formats.tables.streams import Signal, build_streams
 from mindlark.formats.tables.text import (
-    Block,
     Header,
     TableError,
-    cell_text,
     find_header,
+    is_text,
     read_blocks,
 )
-from mindlark.formats.tables.timing import rough_rate_hz, time_rows
+from mindlark.formats.tables.timing import (
+    Timing,
+    is_ruined,
+    rough_rate_hz,
+    time_counted_rows,
+    time_rows,
+)
 
-_WHOLE_WITH_COMMA = re.compile(r"-?\d+,0+")
-_NO_MARKER = MISSING - {"none"}
+_ROW_NUMBER = re.compile(r"(?:sample[ _]?)?(?:index|number)|sample", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class _Cells:
-    """A table's content, by column position. `labels` pairs a row with its marker text."""
+    """A table's content, by column position."""
 
     lines: Ints
     numbers: dict[int, Floats]
-    labels: dict[int, list[tuple[int, str]]]
+    labels: dict[int, list[Label]]
     has_dates: bool
+
+    @property
+    def marked_rows(self) -> list[int]:
+        return [label.row for labels in self.labels.values() for label in labels]
 
 
 def is_table(head: bytes) -> bool:
-    return find_header(head, is_known_header) is not None or find_body(head) is not None
+    if not is_text(head):
+        return False
+    return bool(
+        find_header(head, is_known_header) or find_body(head) or find_header(head, is_bids_header)
+    )
 
 
 def read_table(path: Path, options: ReadOptions) -> Recording:
@@ -59,7 +70,7 @@ def read_table(path: Path, options: ReadOptions) -> Recording:
         recording = _recording(path, layout, options, notes)
     except TableError as error:
         raise MindlarkError(f"{path}, {error}", error.remedy) from error
-    return with_channel_names(recording, layout.channel_names)
+    return recording if layout.is_settled else with_roles(recording, layout.channel_names)
 
 
 def _recording(path: Path, layout: Layout, options: ReadOptions, notes: list[str]) -> Recording:
@@ -67,11 +78,11 @@ def _recording(path: Path, layout: Layout, options: ReadOptions, notes: list[str
     check_channels(sum(isinstance(column, SignalColumn) for column in columns))
     cells = _read_cells(path, header, columns, notes)
     signals = _signals(header, columns, cells, notes)
-    stamps, unit_s = _stamps(layout, cells, options.rate_hz)
+    stamps, unit_s = _stamps(layout, cells, _own_rate_hz(layout, options))
 
     # A row with a marker and no values is an event between samples.
     is_sample = np.ones(len(stamps), bool)
-    marked = np.array([row for labels in cells.labels.values() for row, _ in labels], np.int64)
+    marked = np.array(cells.marked_rows, np.int64)
     has_value = np.any([~np.isnan(values[marked]) for _, values in signals], axis=0)
     is_sample[marked] = has_value | np.isnan(stamps[marked])
     if layout.dialect.may_omit_last_marker:  # its events stay rows without their text
@@ -80,18 +91,13 @@ def _recording(path: Path, layout: Layout, options: ReadOptions, notes: list[str
         signals = [(column, values[is_sample]) for column, values in signals]
     if not is_sample.any():
         raise TableError(header.line, "no row holds a sample", "Choose a file with samples.")
-    rows = stamps[is_sample], cells.lines[is_sample]
     roles = {column.role: values for column, values in signals}
-    stated_hz = _stated_rate_hz(layout.dialect, options.rate_hz, *rows, unit_s)
-    counter = roles.get("counter")
-    timing = time_lossy_cyton(signals, *rows, notes) if counter is None else None
-    timing = timing or time_rows(*rows, unit_s, stated_hz, len(signals), notes, counter)
+    timing = _timing(
+        layout, signals, stamps[is_sample], cells.lines[is_sample], unit_s, options, notes
+    )
     if n_filled_in := np.count_nonzero(roles.get("filled_in", np.zeros(0)) > 0):
         notes.append(f"Samples that were lost and filled in by the exporting tool: {n_filled_in}.")
-    places = np.empty(len(stamps))
-    places[is_sample] = timing.places
-    rising = np.maximum.accumulate(stamps[is_sample])
-    places[~is_sample] = np.interp(stamps[~is_sample], rising, timing.places, -np.inf, np.inf)
+    places = _places(stamps, is_sample, timing)
 
     streams = build_streams(signals, timing)
     origin_s = streams[0].start_s
@@ -100,15 +106,16 @@ def _recording(path: Path, layout: Layout, options: ReadOptions, notes: list[str
         marker
         for at, column in enumerate(columns)
         if isinstance(column, MarkerColumn)
-        for marker in _markers(cells.labels[at], column, times_s, timing.rate_hz)
+        for marker in column_markers(cells.labels[at], column, times_s, stamps, timing.rate_hz)
     ]
-    kept = markers_within(markers, 0.0, timing.places[-1] / timing.rate_hz - origin_s, notes)
+    kept = markers_within(markers, 0.0, (timing.places[-1] + 1) / timing.rate_hz - origin_s, notes)
     return Recording(
         tuple(replace(stream, start_s=stream.start_s - origin_s) for stream in streams),
         kept,
         path.name,
         datetime.fromtimestamp(timing.unix_s + origin_s, UTC) if timing.unix_s else None,
         notes=tuple(notes),
+        clock=None if timing.clock is None else timing.clock - (0, origin_s),
     )
 
 
@@ -121,13 +128,55 @@ def _stamps(layout: Layout, cells: _Cells, rate_hz: float | None) -> tuple[Float
         raise TableError(
             max(1, layout.header.line),
             "there is no time column, so the rate is unknown",
-            "Add --rate with the samples a second, or name the time column time_s or time_ms.",
+            "Add --rate with the samples a second." + _time_advice(layout.header, cells),
         )
     has_value = np.any([~np.isnan(values) for values in cells.numbers.values()], axis=0)
     is_event = np.zeros(len(has_value), bool)
-    is_event[[row for labels in cells.labels.values() for row, _ in labels]] = True
+    is_event[cells.marked_rows] = True
     is_sample = has_value | ~is_event  # a marker on a row of its own belongs to the next sample
     return (np.cumsum(is_sample) - is_sample) / rate_hz, 1.0
+
+
+def _time_advice(header: Header, cells: _Cells) -> str:
+    for at, values in cells.numbers.items():
+        if (
+            len(values) > 2
+            and np.median(np.diff(values)) > 0
+            and (np.diff(values) >= 0).mean() > 0.95
+        ):
+            name, unit = header.names[at], "s" if np.median(np.diff(values)) < 0.1 else "ms"
+            return f" If {name} is the time in {unit}, add {filled_flag([(name, f'time_{unit}')])}."
+    return ""
+
+
+def _timing(
+    layout: Layout,
+    signals: Sequence[Signal],
+    stamps: Floats,
+    lines: Ints,
+    unit_s: float | None,
+    options: ReadOptions,
+    notes: list[str],
+) -> Timing:
+    counters = [(column, values) for column, values in signals if column.role == "counter"]
+    counter = counters[0][1] if counters else None
+    if not any(isinstance(column, TimeColumn) for column in layout.columns):
+        rate_hz = _own_rate_hz(layout, options) or 1.0
+        return time_counted_rows(lines, rate_hz, len(signals), notes, counter)
+    # The rows of a saved table are numbered without a break, whatever the device lost.
+    if counters and _ROW_NUMBER.fullmatch(counters[0][0].name):
+        counter = None if (np.diff(counters[0][1]) == 1).all() else counter
+    if counter is None and (timing := time_lossy_cyton(signals, stamps, lines, notes)):
+        return timing
+    stated_hz = _stated_rate_hz(layout.dialect, options.rate_hz, stamps, lines, unit_s)
+    return time_rows(
+        stamps, lines, unit_s, stated_hz or layout.rate_hz, len(signals), notes, counter
+    )
+
+
+def _own_rate_hz(layout: Layout, options: ReadOptions) -> float | None:
+    usual_hz = max(layout.dialect.usual_rates_hz, default=None)
+    return layout.dialect.rate_hz or options.rate_hz or layout.rate_hz or usual_hz
 
 
 def _stated_rate_hz(
@@ -135,12 +184,31 @@ def _stated_rate_hz(
 ) -> float | None:
     if not dialect.usual_rates_hz:
         return dialect.rate_hz or given_hz
+    if is_ruined(stamps, unit_s):
+        rough_hz = (
+            max(dialect.usual_rates_hz) if np.ptp(stamps) < 120 else len(stamps) / np.ptp(stamps)
+        )
+        if rough_hz > min(dialect.usual_rates_hz) / 2 or not dialect.too_slow_remedy:
+            return given_hz or float(max(dialect.usual_rates_hz))
     rough_hz = rough_rate_hz(stamps, lines, unit_s)
     if dialect.too_slow_remedy and rough_hz < min(dialect.usual_rates_hz) / 2:
         cause = f"the rows come at {rough_hz:.2g} Hz, which is too slow to decode"
         raise TableError(int(lines[0]), cause, dialect.too_slow_remedy)
     nearest_hz = min(dialect.usual_rates_hz, key=lambda rate_hz: abs(rate_hz - rough_hz))
     return given_hz or (float(nearest_hz) if rough_hz < 1.2 * nearest_hz else None)
+
+
+def _places(stamps: Floats, is_sample: Bools, timing: Timing) -> Floats:
+    """Each row's sample number. An event on a row of its own goes by its stamp."""
+    places = np.empty(len(stamps))
+    places[is_sample] = timing.places
+    events, sampled = stamps[~is_sample], stamps[is_sample]
+    by_stamp = np.interp(events, np.maximum.accumulate(sampled), timing.places, -np.inf, np.inf)
+    # Where rows share a stamp, only the order says which of them the event came with.
+    after = np.cumsum(is_sample)[~is_sample].clip(max=len(sampled) - 1)
+    is_tied = events == sampled[after]
+    places[~is_sample] = np.where(is_tied, timing.places[after], by_stamp)
+    return places
 
 
 def _read_cells(path: Path, header: Header, columns: Sequence[Column], notes: list[str]) -> _Cells:
@@ -150,14 +218,14 @@ def _read_cells(path: Path, header: Header, columns: Sequence[Column], notes: li
     parts: dict[int, list[Floats]] = {
         at: [] for at, c in enumerate(columns) if isinstance(c, TimeColumn | SignalColumn)
     }
-    labels: dict[int, list[tuple[int, str]]] = {}
+    labels: dict[int, list[Label]] = {}
     n_rows = 0
     for block in read_blocks(path, header, notes):
         if not n_rows:
             refuse_units_row(block)
         for at, column in enumerate(columns):
             if isinstance(column, MarkerColumn):
-                labels.setdefault(at, []).extend(_labels(block, at, column, n_rows, notes))
+                labels.setdefault(at, []).extend(read_labels(block, at, column, n_rows, notes))
             elif not n_rows and _is_words(column, block.columns[at]):
                 del parts[at]
             elif at in parts:
@@ -171,6 +239,8 @@ def _read_cells(path: Path, header: Header, columns: Sequence[Column], notes: li
         raise TableError(header.line, "no samples follow the header", "Record or export it again.")
     reader.finish()
     numbers = {at: np.concatenate(parts.pop(at)) for at in list(parts)}
+    if any(dated.lacks_hours for dated in dates.values()):
+        notes.append("A spreadsheet has rounded the times to 0.1 s, so short losses may not show.")
     numbers |= {at: dated.finish(numbers[at]) for at, dated in dates.items()}
     return _Cells(np.concatenate(lines), numbers, labels, bool(dates))
 
@@ -181,57 +251,29 @@ def _is_words(column: Column, cells: Sequence[str]) -> bool:
     return is_unknown and any(cells) and not any(map(plain_number, cells))
 
 
-def _labels(
-    block: Block, at: int, column: MarkerColumn, first_row: int, notes: list[str]
-) -> list[tuple[int, str]]:
-    known: dict[str, str] = {}
-    labels = []
-    for row, cell in enumerate(block.columns[at]):
-        if cell not in known:
-            text = unguard_text(cell_text(cell, block.lines[row], notes))
-            text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
-            text = plain_label(
-                text.replace(",", ".") if _WHOLE_WITH_COMMA.fullmatch(text) else text
-            )
-            is_empty = text.casefold() in _NO_MARKER or (text == "0" and not column.has_zero)
-            known[cell] = "" if is_empty else text
-        if known[cell]:
-            labels.append((first_row + row, known[cell]))
-    return labels
-
-
 def _signals(
     header: Header, columns: Sequence[Column], cells: _Cells, notes: list[str]
 ) -> list[Signal]:
-    signals, unread = [], []
+    signals, unread = [], {}
     for at, column in enumerate(columns):
         if isinstance(column, SignalColumn):
             if at in cells.numbers and not np.isnan(cells.numbers[at]).all():
                 signals.append((column, cells.numbers[at]))
             else:
-                unread.append(column.name)
+                unread[at] = column.name
     if not signals:
         raise TableError(header.line, "no column holds a signal", "Choose a file with samples.")
-    counts = Counter(channel_key(column.name) for column, _ in signals if column.kind != "other")
-    for column, _ in signals:
-        if counts[channel_key(column.name)] > 1:
-            raise TableError(header.line, f"two columns are named {column.name!r}", "Rename one.")
+    seen = set()
+    for at, column in enumerate(columns):
+        if isinstance(column, SignalColumn) and column.kind != "other" and at in cells.numbers:
+            if column.name.casefold() in seen:
+                flag = filled_flag([(str(at + 1), f"{column.kind}:Column {at + 1}")])
+                remedy = f"Rename one, as with {flag}."
+                raise TableError(header.line, f"two columns are named {column.name!r}", remedy)
+            seen.add(column.name.casefold())
     if unread:
-        notes.append(f"Columns that hold no numbers were left out: {', '.join(unread)}.")
-    if all(column.kind == "other" for column, _ in signals):
-        notes.append("No column is named like EEG. --channel-names says which electrodes they are.")
+        note = f"Columns that hold no numbers were left out: {', '.join(unread.values())}."
+        if worded := [(header.names[at], "label") for at in unread if at not in cells.numbers]:
+            note += f" For those that hold markers, add {filled_flag(worded)}."
+        notes.append(note)
     return signals
-
-
-def _markers(
-    labels: Sequence[tuple[int, str]], column: MarkerColumn, times_s: Floats, rate_hz: float
-) -> list[Marker]:
-    if not column.is_held:
-        return [Marker(float(times_s[row]), label) for row, label in labels]
-    markers = []
-    # Neighbouring rows keep one distance from their position in the list.
-    for (_, label), group in groupby(enumerate(labels), lambda it: (it[1][0] - it[0], it[1][1])):
-        rows = [row for _, (row, _) in group]
-        held_s = times_s[rows[-1]] - times_s[rows[0]] + 1 / rate_hz if len(rows) > 1 else 0.0
-        markers.append(Marker(float(times_s[rows[0]]), label, float(held_s)))
-    return markers

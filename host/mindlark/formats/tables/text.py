@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -22,6 +22,7 @@ _PADDING = " \t\n\0\x1a\ufeff\u200b\xa0\u3000"
 _STARTS_WITH_NUMBER = re.compile(
     r"[\s\"]*(?:[-+]?[\d.,]+(?:[eE][-+]?\d+)?|[-\d./ T]*:\d\d:[\d.]+)\"?\s*[,;\t|]\s*\"?[-+]?\d"
 )
+_CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -35,13 +36,17 @@ class TableError(Exception):
 
 @dataclass(frozen=True)
 class Header:
-    """`line` counts from 1. With `may_omit_last`, a row may lack its last cell."""
+    """`line` counts from 1. With `may_omit_last`, a row may lack its last cell.
+
+    `rewrite` turns each line of a file that is not quite a table into a row.
+    """
 
     names: tuple[str, ...]
     line: int
     separator: str
     encoding: str
     may_omit_last: bool = False
+    rewrite: Callable[[str], str] | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,12 @@ def text_lines(head: bytes) -> tuple[str, list[str]]:
     """The encoding and the lines of a file's first bytes."""
     encoding = _encoding(head)
     return encoding, list(io.StringIO(head.decode(encoding, _errors(encoding)), None))
+
+
+def is_text(head: bytes) -> bool:
+    """Unused space at the end, as on an SD card, does not count against it."""
+    text = "".join(text_lines(head)[1]).rstrip("\0\udcff")
+    return len(_CONTROL.findall(text)) <= 1 + len(text) / 100
 
 
 def read_head(path: Path) -> bytes:
@@ -132,7 +143,7 @@ def split_cells(line: str, separator: str) -> tuple[str, ...]:
 class _Lines:
     """The lines of a file, remembering the latest."""
 
-    def __init__(self, file: TextIO) -> None:
+    def __init__(self, file: Iterable[str]) -> None:
         self._file = file
         self.latest = "\n"
 
@@ -145,7 +156,7 @@ class _Lines:
 def _whole_rows(file: TextIO, header: Header, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
     for _ in range(header.line):
         file.readline()
-    source = _Lines(file)
+    source = _Lines(map(header.rewrite, file) if header.rewrite else file)
     reader = csv.reader(source, delimiter=header.separator, skipinitialspace=True)
     width, line = len(header.names), header.line
     short: tuple[int, int] | None = None

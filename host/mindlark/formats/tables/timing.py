@@ -1,36 +1,26 @@
 """From a table's time column to its rate and each row's place among evenly spaced samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mindlark.core import Floats, Ints
+from mindlark.formats.counters import counted_gaps
+from mindlark.formats.habits import TIME_UNITS_S, is_unix_seconds, is_unix_time
 from mindlark.formats.stores import bounded_gaps, is_plausible_rate
 from mindlark.formats.tables.text import TableError
-from mindlark.formats.xdf.timing import find_runs, hole_threshold_s, summarise_stamps
-
-_UNIX_SECONDS = (1e8, 1e10)
-_UNITS_S = (1.0, 1e-3, 1e-6, 1e-9)
-_LONGEST_UNNAMED_STEP_S = 0.1
-_COMMON_RATES_HZ = (
-    50,
-    100,
-    125,
-    128,
-    160,
-    200,
-    220,
-    250,
-    256,
-    300,
-    500,
-    512,
-    1000,
-    1024,
-    2000,
-    2048,
+from mindlark.formats.xdf.timing import (
+    find_runs,
+    hole_threshold_s,
+    returning_holes,
+    summarise_stamps,
 )
+
+_LONGEST_UNNAMED_STEP_S = 0.1
+_COMMON_RATES_HZ = [50, 100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024]
+_COMMON_RATES_HZ += [2000, 2048]
 _RATE_TOLERANCE = 0.002
+_SPAN_TOLERANCE = 0.02
 _GRID_TOLERANCE = 0.3  # of a period: stamps in whole milliseconds are up to 0.26 off at 256 Hz
 _LEVEL_S = 0.5
 _FEWEST_LEVEL_ROWS = 8  # so that one stale stamp is not taken for the level before a hole
@@ -39,11 +29,15 @@ _CATCH_UP_S = 5.0
 
 @dataclass(frozen=True)
 class Timing:
-    """`places` is each row's sample number. `unix_s` is the first row's time, if it is a date."""
+    """`places` is each row's sample number. `unix_s` is the first row's time, if it is a date.
+
+    `clock` is as in a `Recording`.
+    """
 
     rate_hz: float
     places: Ints
     unix_s: float | None
+    clock: Floats | None = None
 
 
 def time_rows(
@@ -56,6 +50,15 @@ def time_rows(
     counter: Floats | None = None,
 ) -> Timing:
     """The unit and the rate are taken from the stamps where they are None."""
+    if is_ruined(stamps, unit_s):
+        if not stated_hz:
+            cause = "the times are rounded too much to give a rate"
+            raise TableError(int(lines[0]), cause, "Use the original file, or add --rate.")
+        notes.append("The times are rounded, so lost samples and the real rate may not show.")
+        timing = time_counted_rows(lines, stated_hz, n_columns, notes, counter)
+        stamps_s = stamps * (unit_s or _unix_unit_s(stamps[0]) or 1.0)
+        _note_span(stamps_s, timing, notes, 2 * np.diff(stamps_s).max() or np.inf)
+        return timing
     step = _usual_step(stamps, lines)
     if stated_hz and not unit_s and step == 1 and not is_unix_time(stamps[0]):
         unit_s = 1 / stated_hz  # they are sample numbers
@@ -69,19 +72,21 @@ def time_rows(
         raise TableError(int(lines[0]), cause, "Check the time column, and --rate if you gave it.")
 
     on_grid = _grid_gaps(times_s)
-    if _is_coarse(times_s):
-        if not stated_hz:
-            cause = "the times are rounded too much to give a rate"
-            raise TableError(int(lines[0]), cause, "Use the original file, or add --rate.")
-        notes.append("The times are rounded, so lost samples and the real rate may not show.")
-        period_s, gaps = 1 / stated_hz, np.zeros(len(stamps) - 1)
-    else:
-        period_s, gaps = on_grid or _jittered_gaps(times_s, period_s)
-    if counter is not None and not (on_grid and gaps.any()):
-        counted_period_s, gaps = _counted_gaps(counter, period_s, gaps)
-        period_s = period_s if on_grid else counted_period_s
+    period_s, gaps = on_grid or _jittered_gaps(times_s, period_s, stated_hz)
+    spanned_s = period_s * (len(stamps) + gaps.sum())
+    if stated_hz:
+        holes = np.flatnonzero(gaps)
+        returning = holes[returning_holes(gaps[holes] * period_s, len(stamps), period_s, stated_hz)]
+        gaps[returning] = 0
+        period_s = spanned_s / (len(stamps) + gaps.sum())
+    counted = None if counter is None else counted_gaps(counter, times_s, 1 / period_s, notes)
+    if counted is not None:
+        if not on_grid and counted.sum() > gaps.sum():
+            period_s = spanned_s / (len(stamps) + counted.sum())
+        gaps = counted
     rate_hz = stated_hz or _round_rate_hz(1 / period_s, is_exact=on_grid is not None)
-    if abs(period_s * rate_hz - 1) > _RATE_TOLERANCE and len(stamps) > rate_hz:
+    is_off_rate = abs(period_s * rate_hz - 1) > _RATE_TOLERANCE and len(stamps) > rate_hz
+    if is_off_rate:
         notes.append(
             f"The time stamps give {1 / period_s:.1f} Hz, not {rate_hz:g} Hz. "
             "Markers keep their place in the signal."
@@ -95,8 +100,37 @@ def time_rows(
     if len(back):
         notes.append(f"Time jumps back on line {lines[back[0] + 1]}; rows keep the file's order.")
     places = place_rows(gaps, lines, rate_hz, n_columns, notes)
-    first_s = float(stamps[0] * unit_s)
-    return Timing(rate_hz, places, first_s if _is_unix(first_s) else None)
+    return stamped_timing(stamps * unit_s, Timing(rate_hz, places, None), notes)
+
+
+def time_counted_rows(
+    lines: Ints, rate_hz: float, n_columns: int, notes: list[str], counter: Floats | None
+) -> Timing:
+    """For rows with no stamps to go by."""
+    gaps = None if counter is None else counted_gaps(counter, None, rate_hz, notes)
+    gaps = np.zeros(len(lines) - 1) if gaps is None else gaps
+    return Timing(rate_hz, place_rows(gaps, lines, rate_hz, n_columns, notes), None)
+
+
+def stamped_timing(stamps_s: Floats, timing: Timing, notes: list[str]) -> Timing:
+    """`timing` with the rows' own clock, evened out over each second, and any quarrel noted."""
+    _note_span(stamps_s, timing, notes, 0.6)
+    times_s, second = timing.places / timing.rate_hz, max(1, round(timing.rate_hz))
+    firsts = np.arange(0, len(times_s), second)
+    counts = np.diff(firsts, append=len(times_s))
+    means = [np.add.reduceat(values - values[0], firsts) / counts for values in (stamps_s, times_s)]
+    clock = np.column_stack((np.maximum.accumulate(means[0]) + stamps_s[0], means[1]))
+    unix_s = float(stamps_s[0]) if is_unix_seconds(stamps_s[0]) else None
+    return replace(timing, unix_s=unix_s, clock=clock)
+
+
+def _note_span(stamps_s: Floats, timing: Timing, notes: list[str], slack_s: float) -> None:
+    spanned_s, lasts_s = stamps_s[-1] - stamps_s[0], timing.places[-1] / timing.rate_hz
+    if abs(spanned_s - lasts_s) > slack_s + _SPAN_TOLERANCE * lasts_s:
+        notes.append(
+            f"The duration is in doubt: the samples last {lasts_s:.1f} s at {timing.rate_hz:g} Hz, "
+            f"but their time stamps span {spanned_s:.1f} s."
+        )
 
 
 def place_rows(gaps: Floats, lines: Ints, rate_hz: float, n_columns: int, notes: list[str]) -> Ints:
@@ -110,43 +144,24 @@ def place_rows(gaps: Floats, lines: Ints, rate_hz: float, n_columns: int, notes:
     return np.concatenate(([0], np.cumsum(np.rint(bounded).astype(np.int64) + 1)))
 
 
-def _is_unix(time_s: float) -> bool:
-    return _UNIX_SECONDS[0] < time_s < _UNIX_SECONDS[1]
-
-
-def is_unix_time(stamp: float) -> bool:
-    """Whether a number is a date, in seconds or any finer unit."""
-    return any(_is_unix(stamp * unit_s) for unit_s in _UNITS_S)
-
-
 def rough_rate_hz(stamps: Floats, lines: Ints, unit_s: float | None) -> float:
     step = _usual_step(stamps, lines)
-    if unit_s and _is_coarse(stamps * unit_s):
+    if unit_s and is_ruined(stamps, unit_s):
         return len(stamps) / float(np.ptp(stamps) * unit_s)
     return 1 / (step * (unit_s or _unit_s(float(np.median(stamps)), step, None, int(lines[0]))))
 
 
-def _is_coarse(times_s: Floats) -> bool:
-    """Whether the stamps have lost their fractions, as they do in a spreadsheet."""
-    steps_s = np.diff(times_s)
-    return bool((steps_s == 0).mean() > 0.5 and steps_s[steps_s > 0].min() > 0.99)
+def is_ruined(stamps: Floats, unit_s: float | None) -> bool:
+    """Whether the stamps have lost their fractions or more, as they do in a spreadsheet."""
+    steps = np.diff(stamps)
+    if not (len(steps) and np.isfinite(steps).all() and (steps == 0).mean() > 0.5):
+        return False
+    unit_s = unit_s or _unix_unit_s(stamps[0]) or (1.0 if (steps == 0).mean() > 0.98 else 1e-3)
+    return bool(steps[steps > 0].min(initial=np.inf) * unit_s > 0.99)
 
 
-def _counted_gaps(counter: Floats, period_s: float, gaps: Floats) -> tuple[float, Floats]:
-    """A steady counter tells each loss exactly; the stamps' `gaps` add its whole turns."""
-    steps = np.diff(counter)
-    step = float(np.median(steps))
-    if not step > 0 or (steps == step).mean() < 0.8:
-        return period_s, gaps
-    turn = 2 ** np.ceil(np.log2(counter.max() + 1))
-    if steps.min() >= 0:
-        counted = np.rint(steps / step - 1).clip(min=0)
-    elif np.ptp(counter) + step == turn:
-        counted = np.rint(steps % turn / step - 1).clip(min=0)
-        counted += np.rint((gaps - counted) * step / turn).clip(min=0) * turn / step
-    else:
-        return period_s, gaps
-    return period_s * float((len(counter) + gaps.sum()) / (len(counter) + counted.sum())), counted
+def _unix_unit_s(stamp: float) -> float | None:
+    return next((unit_s for unit_s in TIME_UNITS_S if is_unix_seconds(stamp * unit_s)), None)
 
 
 def _usual_step(stamps: Floats, lines: Ints) -> float:
@@ -175,15 +190,15 @@ def _usual_step(stamps: Floats, lines: Ints) -> float:
 
 def _unit_s(stamp: float, step: float, stated_hz: float | None, line: int) -> float:
     if stated_hz:
-        return min(_UNITS_S, key=lambda unit_s: abs(np.log(step * unit_s * stated_hz)))
-    for unit_s in _UNITS_S:
-        if _is_unix(stamp * unit_s) and step * unit_s < 10:
+        return min(TIME_UNITS_S, key=lambda unit_s: abs(np.log(step * unit_s * stated_hz)))
+    for unit_s in TIME_UNITS_S:
+        if is_unix_seconds(stamp * unit_s) and step * unit_s < 10:
             return unit_s
     if step >= _LONGEST_UNNAMED_STEP_S:
         raise TableError(
             line,
             f"times that step by {step:.3g} could be seconds, milliseconds or sample numbers",
-            "Add --rate, or name the time column time_s, time_ms or time_us.",
+            "Add --rate with the samples a second, or name the time column time_s or time_ms.",
         )
     return 1.0
 
@@ -204,11 +219,13 @@ def _grid_gaps(times_s: Floats) -> tuple[float, Floats] | None:
     return None if is_too_coarse else (period_s, counts - 1)
 
 
-def _jittered_gaps(times_s: Floats, period_s: float) -> tuple[float, Floats]:
+def _jittered_gaps(
+    times_s: Floats, period_s: float, stated_hz: float | None
+) -> tuple[float, Floats]:
     """Long holes are found as in XDF; then short ones, as far as the jitter allows."""
     rows, rate_hz = np.arange(len(times_s)), 1 / period_s
     cells = summarise_stamps(rows, times_s, rate_hz, hole_threshold_s(rate_hz, is_exact=False))
-    runs = find_runs(cells, len(rows), rate_hz, is_exact=False)
+    runs = find_runs(cells, len(rows), stated_hz or rate_hz, is_exact=False)
     gaps = np.zeros(len(rows) - 1)
     for start, stop in zip(runs.edges[:-1], runs.edges[1:], strict=True):
         gaps[start : stop - 1] = _short_holes(times_s[start:stop], period_s)

@@ -11,7 +11,7 @@ import numpy as np
 
 from mindlark.core import Floats, Ints, Marker, Recording, Stream, StreamInfo, StreamKind
 from mindlark.core.channels import is_scalp_electrode, standard_name
-from mindlark.formats.markers import markers_within, plain_label
+from mindlark.formats.markers import markers_within, plain_label, with_trigger_markers
 from mindlark.formats.signal_kinds import KIND_ORDER, channel_kinds, given_unit, kind_named
 from mindlark.formats.stores import DiskStore, bounded_gaps, is_plausible_rate, with_gaps
 from mindlark.formats.xdf.chunks import MAGIC
@@ -73,12 +73,20 @@ def read_xdf(path: Path) -> Recording:
     elif markers and not is_ours:
         times_s -= times_s.min()
     moved = [replace(m, time_s=float(time_s)) for m, time_s in zip(markers, times_s, strict=True)]
+    if not is_ours:
+        moved = list(with_trigger_markers(moved, streams, notes))
     end_s = max((stream.time_s(len(stream)) for stream in streams), default=math.inf)
     start_s = min((stream.time_s(-1) for stream in streams), default=-math.inf)
     kept = markers_within(moved, start_s, end_s, notes)
     told = tuple(dict.fromkeys(notes))
+    clock = None
+    if main is not None and not is_ours:
+        stamps_s = np.maximum.accumulate(
+            np.column_stack((main.runs.starts_s, main.runs.ends_s)).ravel()
+        )
+        clock = np.column_stack((stamps_s, main.on_timeline(stamps_s)))
     return Recording(
-        tuple(streams), kept, path.name, header.start_utc, header.task, header.events, told
+        tuple(streams), kept, path.name, header.start_utc, header.task, header.events, told, clock
     )
 
 

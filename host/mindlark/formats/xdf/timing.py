@@ -1,5 +1,6 @@
 """From jittery time stamps on several computers' clocks to evenly spaced runs of samples."""
 
+from bisect import bisect
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,6 +12,8 @@ LATEST_S = 1e13  # a stamp beyond this is damage
 _CELL_STAMPS = 64
 _SHORTEST_HOLE_S = 0.1  # anything less cannot be told from radio and USB delays
 _CATCH_UP_S = 5.0
+_FASTEST_CLOCK = 0.005  # beyond its stated rate
+_STALL_S = 0.3
 _RESET_S = 1.0
 _OFFSET_REACH_S = 10.0
 
@@ -93,7 +96,7 @@ class Runs:
 
 def find_runs(cells: Floats, n_rows: int, rate_hz: float, is_exact: bool) -> Runs:
     """Split at holes, then fit a line to each run's stamps, which removes their jitter."""
-    first_rows, rows, times_s, counts = cells.T
+    _, rows, times_s, counts = cells.T
     threshold_s = hole_threshold_s(rate_hz, is_exact)
     if is_exact:
         period_s = 1 / rate_hz
@@ -102,18 +105,54 @@ def find_runs(cells: Floats, n_rows: int, rate_hz: float, is_exact: bool) -> Run
     else:
         # A wrong period makes bursts look like holes, so take the one that finds fewer.
         readings = [
-            (guess_s, _lasting_jumps(rows * guess_s, times_s - rows * guess_s, threshold_s))
+            (guess_s, _lasting_jumps(rows * guess_s, times_s - rows * guess_s, counts, threshold_s))
             for guess_s in (_usual_period_s(rows, times_s, rate_hz), 1 / rate_hz)
         ]
         period_s, breaks = min(readings, key=lambda reading: len(reading[1]))
+    runs = _fit_runs(cells, n_rows, breaks, period_s, is_exact)
+    returning = returning_holes(runs.gaps_s, n_rows, runs.period_s, rate_hz)
+    if is_exact or not len(returning):
+        return runs
+    kept = np.delete(breaks, returning).tolist()
+    return _fit_runs(cells, n_rows, kept, 1 / rate_hz, is_exact)
+
+
+def returning_holes(holes_s: Floats, n_rows: int, period_s: float, rate_hz: float) -> Ints:
+    """Which holes only give back what the stamps between them had gained on the stated rate."""
+    gained_s, order = n_rows * (1 / rate_hz - period_s), np.argsort(holes_s)
+    given_back_s = np.cumsum(holes_s[order])
+    count = int((given_back_s < 1.1 * gained_s).sum())
+    is_fast = gained_s > _FASTEST_CLOCK * n_rows / rate_hz
+    return order[
+        : count if is_fast and count >= 2 and given_back_s[count - 1] > gained_s / 2 else 0
+    ]
+
+
+def _fit_runs(
+    cells: Floats, n_rows: int, breaks: list[int], period_s: float, is_exact: bool
+) -> Runs:
+    first_rows, rows, times_s, counts = cells.T
     edges = np.array([0, *first_rows[breaks], n_rows], np.int64)
     spans_s = []
     for run, (low, high) in enumerate(pairwise([0, *breaks, len(cells)])):
-        centre, level_s, slope_s = _line(rows[low:high], times_s[low:high], counts[low:high], 0.0)
+        cut = rows[low:high], times_s[low:high], counts[low:high]
+        centre, level_s, slope_s = _line_without_stalls(*cut) if breaks else _line(*cut, 0.0)
         if is_exact or not 0.5 < slope_s / period_s < 2:
             slope_s = period_s
         spans_s.append(level_s + (edges[run : run + 2] - centre) * slope_s)
     return Runs(edges, *np.array(spans_s).T)
+
+
+def _line_without_stalls(
+    rows: Floats, times_s: Floats, counts: Floats
+) -> tuple[float, float, float]:
+    """A stall near a hole would tilt the line, and so change the size of the hole."""
+    centre, level_s, slope_s = _line(rows, times_s, counts, 0.0)
+    if np.abs(times_s - level_s - slope_s * (rows - centre)).max() < _STALL_S:
+        return centre, level_s, slope_s
+    centre, level_s, slope_s = _robust_line(rows, times_s)
+    is_prompt = np.abs(times_s - level_s - slope_s * (rows - centre)) < _STALL_S
+    return _line(rows, times_s, counts * (is_prompt | ~is_prompt.any()), 0.0)
 
 
 def _usual_period_s(rows: Floats, times_s: Floats, rate_hz: float) -> float:
@@ -124,17 +163,44 @@ def _usual_period_s(rows: Floats, times_s: Floats, rate_hz: float) -> float:
     return period_s if 0.1 < period_s * rate_hz < 10 else 1 / rate_hz
 
 
-def _lasting_jumps(elapsed_s: Floats, delays_s: Floats, threshold_s: float) -> list[int]:
+def _lasting_jumps(
+    elapsed_s: Floats, delays_s: Floats, counts: Floats, threshold_s: float
+) -> list[int]:
     """Samples that were only held up catch up again. After a hole, the delay stays."""
-    breaks = [0]
-    for cell in np.flatnonzero(np.abs(np.diff(delays_s)) > threshold_s) + 1:
+    steps_s, swing_s = np.diff(delays_s), usual_swing(elapsed_s, delays_s)
+    cells = np.flatnonzero((steps_s > threshold_s) | (steps_s < -_CATCH_UP_S)) + 1
+    breaks = [0, len(delays_s)]
+    # The largest first, so that a burst just before a hole is not judged by what follows the hole.
+    for cell in cells[np.argsort(-np.abs(steps_s[cells - 1]), kind="stable")].tolist():
         low, high = elapsed_s.searchsorted(elapsed_s[cell] + np.array([-1, 1]) * _CATCH_UP_S)
-        before_s = delays_s[max(breaks[-1], min(low, cell - 1)) : cell].min()
-        is_hole = delays_s[cell : max(high, cell + 1)].min() - before_s > threshold_s
-        is_forward = delays_s[cell] > delays_s[cell - 1]
-        if is_hole if is_forward else delays_s[cell] - before_s < -_CATCH_UP_S:
-            breaks.append(int(cell))
-    return breaks[1:]
+        at = bisect(breaks, cell)
+        before = slice(max(breaks[at - 1], min(low, cell - 1)), cell)
+        after = slice(cell, min(breaks[at], max(high, cell + 1)))
+        lowest_s, is_clear = delays_s[after].min(), (before.start, after.stop) == (low, high)
+        is_clear &= low > 0 and high < len(delays_s)
+        least_s = threshold_s if is_clear else max(threshold_s, swing_s)
+        is_hole = (
+            lowest_s - delays_s[before].min() > least_s
+            and lowest_s - delays_s[cell - 1] > least_s / 2
+            # Otherwise a few stamps had run ahead, and the usual delay is as it was.
+            and _median(delays_s[after], counts[after]) - _median(delays_s[before], counts[before])
+            > least_s
+        )
+        if is_hole or delays_s[cell] - delays_s[before].min() < -_CATCH_UP_S:
+            breaks.insert(at, cell)
+    return breaks[1:-1]
+
+
+def usual_swing(elapsed_s: Floats, delays: Floats) -> float:
+    """How far the delay usually falls back within a few seconds. No loss can make it fall."""
+    edges = np.flatnonzero(np.diff(elapsed_s // _CATCH_UP_S)) + 1
+    falls = [(np.maximum.accumulate(part) - part).max() for part in np.split(delays, edges)]
+    return 1.5 * float(np.median(falls))
+
+
+def _median(values: Floats, weights: Floats) -> float:
+    order = np.argsort(values)
+    return float(values[order][np.cumsum(weights[order]).searchsorted(weights.sum() / 2)])
 
 
 def onto_sample_clock(times_s: Floats, main: Runs, gap_rows: Ints, rate_hz: float) -> Floats:

@@ -59,8 +59,7 @@ def _named_channels(recording: Recording, names: Sequence[str] | str | None) -> 
         return set()
     wanted = parse_channels(",".join(listed(names)))
     held = [name for info in recording.infos for name in info.channels]
-    find_channels(held, wanted, recording.name)
-    return set(map(channel_key, wanted))
+    return {channel_key(held[at]) for at in find_channels(held, wanted, recording.name)}
 
 
 def _parts(stream: Stream, marked_emg: set[str], eeg_features: str) -> Iterator[SensorPart]:

@@ -6,31 +6,33 @@ from collections.abc import Sequence
 
 from mindlark.core import StreamKind
 from mindlark.core.channels import is_scalp_electrode, standard_name
-from mindlark.formats.signal_kinds import KIND_ORDER, channel_kinds, given_unit, microvolts_per_unit
+from mindlark.formats.signal_kinds import (
+    KIND_ORDER,
+    channel_kinds,
+    given_unit,
+    is_marker_name,
+    is_numbered,
+    microvolts_per_unit,
+)
 from mindlark.formats.tables.dialect import Column, Dialect, MarkerColumn, SignalColumn, TimeColumn
 
 _TIME = re.compile(
     r"(?:t|(?:(?:date|unix|epoch|elapsed|lsl)[ _/-]?)?time(?:s|[ _-]?stamps?)?|unix|elapsed)"
     r"(?:[ _(\[/-]+([a-z\u03bc]+)[)\]]?)?|(seconds|milliseconds)"
 )
-_SECONDS_IN: dict[str, float | None] = {
+SECONDS_IN: dict[str, float | None] = {
     **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
     **dict.fromkeys(("us", "\u03bcs", "micros", "microseconds"), 1e-6),
     "ns": 1e-9,
     **dict.fromkeys(("utc", "unix", "iso")),
 }
-_MARKER = re.compile(
-    r"(?:marker|event|trigger|stim|stimulus|annotation|cue)s?"
-    r"[ _]?(?:\d*|channel|code|id|label|name|type|value)|sti \d+",
-    re.IGNORECASE,
-)
 _LABEL = re.compile(r"labels?|class|condition|state|direction|gesture|trial[ _]type", re.I)
 _WITH_UNIT = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]|(.+)[_ ]([nu\xb5\u03bcm]?V)", re.IGNORECASE)
-_NUMBERED_CHANNEL = re.compile(r"(?:ch|chan|(?:exg )?channel|exg)[ _-]?\d+", re.IGNORECASE)
-_REFERENCES = ("", "ref", "avg", "le")
 _BOOKKEEPING = re.compile("cq|marker|quality|battery|counter|impedance", re.IGNORECASE)
-_COUNTER = re.compile(r"(?:(?:sample|packet|package)[ _]?)?(?:counter|index|number)|sample", re.I)
+_COUNTER = re.compile(
+    r"(?:(?:sample|packet|package)[ _]?)?(?:counter|count|cnt|index|number|num)|sample", re.I
+)
 
 
 def _time_column(name: str) -> TimeColumn | None:
@@ -38,7 +40,7 @@ def _time_column(name: str) -> TimeColumn | None:
     if match is None:
         return None
     unit = match[1] or match[2] or ""
-    return TimeColumn(_SECONDS_IN.get(unit)) if not unit or unit in _SECONDS_IN else None
+    return TimeColumn(SECONDS_IN.get(unit)) if not unit or unit in SECONDS_IN else None
 
 
 def _is_header(names: Sequence[str]) -> bool:
@@ -54,15 +56,29 @@ def plain_columns(names: Sequence[str], unknown: StreamKind = "other") -> list[C
     for at, (name, kind) in enumerate(zip(names, channel_kinds(labels, guesses), strict=True)):
         if name.casefold() in ("", "skip") or _time_column(name):
             columns.append(_time_column(name) if at == time_at else None)
-        elif _MARKER.fullmatch(name) or _LABEL.fullmatch(name):
+        elif is_marker_name(name) or _LABEL.fullmatch(name) or _is_marker_type(name, names):
             columns.append(MarkerColumn(is_held=True, has_zero=bool(_LABEL.fullmatch(name))))
         elif _COUNTER.fullmatch(name):
             columns.append(SignalColumn(name, "other", role="counter"))
+        elif name.casefold() == "interpolated":
+            columns.append(SignalColumn(name, "other", role="filled_in"))
         else:
             kind = stated[at] or ("other" if _BOOKKEEPING.search(name) else kind)
-            unit, scale = given_unit(units[at], kind)
-            columns.append(SignalColumn(standard_name(labels[at]), kind, unit, scale))
+            columns.append(signal_column(name, kind))
     return columns
+
+
+def signal_column(name: str, kind: StreamKind) -> SignalColumn:
+    label, _, unit = _name_parts(name)
+    return SignalColumn(standard_name(label), kind, *given_unit(unit, kind))
+
+
+def _is_marker_type(name: str, names: Sequence[str]) -> bool:
+    """Beside Emotiv's MarkerValueInt, MarkerType only says whether an interval starts or ends."""
+    is_type = re.fullmatch(
+        r"(?:marker|trigger|stim|stimulus|annotation|cue)s?[ _]?type", name, re.I
+    )
+    return bool(is_type) and "markervalueint" not in map(str.casefold, names)
 
 
 def _name_parts(name: str) -> tuple[str, StreamKind | None, str]:
@@ -77,10 +93,8 @@ def _name_parts(name: str) -> tuple[str, StreamKind | None, str]:
 
 def _is_eeg(label: str, unit: str) -> bool:
     """An electrode, alone or with its reference as in 'C3-A2'; a numbered channel; microvolts."""
-    site, _, reference = label.partition("-")
-    is_reference = reference.casefold() in _REFERENCES or is_scalp_electrode(reference)
-    is_named = (is_scalp_electrode(site) and is_reference) or _NUMBERED_CHANNEL.fullmatch(label)
-    return bool(is_named) or microvolts_per_unit(unit) == 1
+    is_named = is_scalp_electrode(label) or (is_numbered(label) and not label.isdigit())
+    return is_named or microvolts_per_unit(unit) == 1
 
 
 PLAIN_TABLE = Dialect(_is_header, plain_columns)

@@ -1,0 +1,113 @@
+"""What a column of no known name is, from how its values behave, and the makers' layouts."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mindlark.core import Floats
+
+_UNIX_SECONDS = (1e8, 1e10)
+TIME_UNITS_S = (1.0, 1e-3, 1e-6, 1e-9)
+_USUAL_SHARE = 0.9
+_SMALLEST_NANOVOLT_STEP = 500
+_LARGEST_CODE = 0xFFFF
+_MOST_CODES = 256
+_MOTION = "AccX,AccY,AccZ,GyroX,GyroY,GyroZ"
+
+
+@dataclass(frozen=True)
+class Maker:
+    """`habits` is a pattern of `habit`'s letters. EEG fills the columns between the named ones."""
+
+    name: str
+    habits: str
+    before: str
+    after: str
+    rate_hz: float | None = None
+    unit: str = ""
+    advice: str = ""
+
+    def names(self, width: int) -> tuple[str, ...]:
+        before, after = (text.split(",") if text else [] for text in (self.before, self.after))
+        count, unit = width - len(before) - len(after), f" ({self.unit})" * bool(self.unit)
+        return (*before, *(f"Ch{at + 1}{unit}" for at in range(count)), *after)
+
+
+_UNICORN = "Its cap is --channel-names Fz,C3,Cz,C4,Pz,PO7,Oz,PO8."
+_CROWN = "A Crown's electrodes are --channel-names CP3,C3,F5,PO3,PO4,F6,C4,CP4."
+_ENOBIO = "(?=H*N)(?:[NH]{8}|[NH]{20}|[NH]{32})"
+MAKERS = (
+    *(
+        Maker("Unicorn", "[SNH]{14}" + habits, "", f"{_MOTION},{after}", 250.0, advice=_UNICORN)
+        for habits, after in (
+            ("CHH[SH]H", "Counter,Battery,Validation,DT,marker"),
+            ("HCHH", "Battery,Counter,Validation,marker"),
+            ("HCH", "Battery,Counter,Validation"),
+            ("HC", "Battery,Counter"),
+        )
+    ),
+    Maker("Enobio", _ENOBIO + "HT", "", "marker,time", unit="nV"),
+    Maker("Enobio", _ENOBIO + "[SNH]{3}HT", "", "AccX,AccY,AccZ,marker,time", unit="nV"),
+    Maker("Neurosity", "C[SH]{8}ET", "Counter", "marker,time", advice=_CROWN),
+    Maker(
+        "NeuroSky",
+        "TCSHHH",
+        "time,Counter",
+        "Attention,Meditation,Quality",
+        advice="Its values are the converter's counts, not microvolts.",
+    ),
+)
+
+
+def find_maker(columns: Sequence[Floats]) -> Maker | None:
+    habits = "".join(map(habit, columns))
+    return next((maker for maker in MAKERS if re.fullmatch(maker.habits, habits)), None)
+
+
+def habit(values: Floats) -> str:
+    """Empty or words, unix Time, a Counter, Held at one level for long, or a Signal.
+
+    A signal of whole numbers so large that they may be Nanovolts has its own letter.
+    """
+    present = values[np.isfinite(values)]
+    if len(present) <= len(values) / 2:
+        return "E"
+    if is_unix_time(present[0]) and np.ptp(present) < 0.01 * present[0]:
+        return "T"
+    steps = np.diff(present)
+    if len(steps) < 2:
+        return "S"
+    if max((steps == 1).mean(), (steps == 2).mean()) > _USUAL_SHARE:
+        return "C"
+    if (steps == 0).mean() > _USUAL_SHARE:
+        return "H"
+    is_large = np.median(np.abs(steps)) >= _SMALLEST_NANOVOLT_STEP
+    return "N" if is_large and (present % 1 == 0).all() else "S"
+
+
+def bookkeeping_role(values: Floats) -> str | None:
+    """'counter', 'marker' for codes that rest at zero, 'other' for a level, or None for a signal.
+
+    A dead electrode holds one value, and a railed one is not whole numbers, so both are signals.
+    """
+    present = values[np.isfinite(values)]
+    codes = np.rint(present)
+    if not len(present) or np.abs(present - codes).max() > 0.3 or codes.min() < 0:
+        return None
+    if habit(codes) == "C":
+        return "counter"
+    levels, counts = np.unique(codes, return_counts=True)
+    if habit(codes) != "H" or not 1 < len(levels) <= _MOST_CODES or levels[-1] > _LARGEST_CODE:
+        return None
+    return "marker" if levels[0] == 0 and counts[0] > 0.1 * len(codes) else "other"
+
+
+def is_unix_seconds(time_s: float) -> bool:
+    return _UNIX_SECONDS[0] < time_s < _UNIX_SECONDS[1]
+
+
+def is_unix_time(stamp: float) -> bool:
+    """Whether a number is a date, in seconds or any finer unit."""
+    return any(is_unix_seconds(stamp * unit_s) for unit_s in TIME_UNITS_S)

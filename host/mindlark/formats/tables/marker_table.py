@@ -1,0 +1,167 @@
+"""A table with a row for each marker, such as BIDS's events.tsv."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from mindlark.core import Floats
+from mindlark.formats.habits import is_unix_seconds
+from mindlark.formats.tables.dates import DateReader, is_date
+from mindlark.formats.tables.labels import marker_text
+from mindlark.formats.tables.makers.plain import SECONDS_IN
+from mindlark.formats.tables.numbers import NumberReader, plain_number
+from mindlark.formats.tables.text import (
+    SEPARATORS,
+    Header,
+    TableError,
+    find_header,
+    is_text,
+    read_blocks,
+    read_head,
+    split_cells,
+    text_lines,
+)
+
+# In order of preference.
+_TIMES = (
+    "onset",
+    "latency",
+    "(?:start ?|event ?|marker ?|lsl ?|unix ?)?time(?: ?stamp)?s?|t",
+    "start|begin|seconds?|secs?|ms|milliseconds",
+    "samples?(?: index| number)?|index|frame",
+)
+_LABELS = (
+    "trial type",
+    "labels?|class|condition",
+    "markers?|events?|description|annotations?",
+    "(?:marker |event )?(?:type|name)",
+    "(?:marker |event )?(?:value|code|id)|trigger|stim",
+)
+_WRITE_A_HEADER = "Give it a first row such as time_s,label or onset,duration,trial_type."
+
+
+@dataclass(frozen=True)
+class MarkerTable:
+    """`stamps` are in `unit_s`, or count samples. MNE counts from when the amplifier started."""
+
+    stamps: Floats
+    durations: Floats
+    labels: list[str]
+    unit_s: float | None = None
+    duration_unit_s: float | None = None
+    counts_samples: bool = False
+    counts_from_amplifier_start: bool = False
+    is_from_start: bool = False
+    is_time_of_day: bool = False
+
+
+def is_bids_header(names: Sequence[str]) -> bool:
+    return [name.casefold() for name in names[:2]] == ["onset", "duration"]
+
+
+def read_marker_table(path: Path, notes: list[str]) -> MarkerTable:
+    head = read_head(path)
+    if not is_text(head):
+        raise TableError(1, "this is not text", "Save the markers as CSV.")
+    header = find_header(head, _is_header) or _made_up_header(head)
+    blocks = list(read_blocks(path, replace(header, may_omit_last=True), notes))
+    lines = [line for block in blocks for line in block.lines]
+    cells = [[c for block in blocks for c in block.columns[at]] for at in range(len(header.names))]
+    words, units = zip(*map(_word_and_unit, header.names), strict=True)
+    if not lines:
+        return MarkerTable(np.empty(0), np.empty(0), [])
+    numbers, time_at = NumberReader(), _find(words, _TIMES)[0]
+    is_dated = is_date(cells[time_at][0])
+    if is_dated:
+        dates = DateReader()
+        stamps = dates.finish(dates.read(cells[time_at], lines, header.names[time_at]))
+    else:
+        stamps = numbers.read(cells[time_at], lines, header.names[time_at])
+    durations, duration_unit_s = np.zeros(len(lines)), 1.0 if is_dated else None
+    for at in _find(words, ("duration|length", "end|stop|offset"))[:1]:
+        durations = numbers.read(cells[at], lines, header.names[at])
+        durations = durations - stamps * (words[at] not in ("duration", "length"))
+        duration_unit_s = SECONDS_IN.get(units[at]) or duration_unit_s
+    if header.separator == "," or numbers.has_both_marks:  # times need no thousands separator
+        numbers.finish()
+    labels = _labels(header, words, cells, lines, notes)
+    kept = np.flatnonzero(np.isfinite(stamps) & np.array(list(map(bool, labels))))
+    if len(kept) < len(lines):
+        notes.append(f"Rows of {path.name} with no time or label: {len(lines) - len(kept)}.")
+    word, unit = words[time_at], units[time_at]
+    counts_samples = unit.startswith("sample") or word.startswith(("sample", "index", "frame"))
+    is_bids = word == "onset" and not (unit or is_dated or is_unix_seconds(np.nanmax(stamps)))
+    return MarkerTable(
+        stamps[kept],
+        np.nan_to_num(durations[kept]).clip(min=0),
+        [labels[row] for row in kept],
+        1.0 if is_dated or is_bids else SECONDS_IN.get(unit or word),
+        duration_unit_s,
+        counts_samples,
+        counts_from_amplifier_start="previous" in words and not header.line,
+        is_from_start=counts_samples or (is_bids and is_bids_header(words)),
+        is_time_of_day=is_dated and not is_unix_seconds(stamps[0]),
+    )
+
+
+def _word_and_unit(name: str) -> tuple[str, str]:
+    """('onset', 'ms') for 'Onset (ms)'."""
+    words = re.findall(r"[^\W_]+", name.casefold())
+    has_unit = len(words) > 1 and (words[-1] in SECONDS_IN or words[-1].startswith("sample"))
+    return (" ".join(words[:-1]), words[-1]) if has_unit else (" ".join(words), "")
+
+
+def _find(words: Sequence[str], patterns: Sequence[str]) -> list[int]:
+    return [at for one in patterns for at, word in enumerate(words) if re.fullmatch(one, word)]
+
+
+def _is_header(names: Sequence[str]) -> bool:
+    words = [_word_and_unit(name)[0] for name in names]
+    return len(names) > 1 and bool(_find(words, _TIMES)) and not any(map(_is_time, names))
+
+
+def _is_time(cell: str) -> bool:
+    return bool(plain_number(cell)) or is_date(cell)
+
+
+def _made_up_header(head: bytes) -> Header:
+    """A time and a label; Audacity's start, end and label; or MNE's events as text."""
+    encoding, lines = text_lines(head)
+    filled = [line for line in lines[:20] if line.strip() and not line.startswith("#")]
+    for separator in sorted(SEPARATORS, key="\t;|, ".index):
+        rows = [split_cells(line, separator) for line in filled]
+        if not rows or len({len(row) for row in rows}) > 1:
+            continue
+        shape = "".join("t" if all(map(_is_time, c)) else "w" for c in zip(*rows, strict=True))
+        names = {"tw": "time,label", "tt": "time,label", "wt": "label,time"}.get(shape)
+        if shape in ("ttw", "ttt"):
+            starts, seconds = (
+                np.array(
+                    [(plain_number(row[at]) or "nan").replace(",", ".") for row in rows], float
+                )
+                for at in (0, 1)
+            )
+            names = f"time,{'end' if (seconds >= starts).all() else 'duration'},label"
+            if shape == "ttt" and all(cell.isdigit() for row in rows for cell in row):
+                names = names if seconds.all() else "sample,previous,label"
+        if names:
+            return Header(tuple(names.split(",")), 0, separator, encoding)
+    raise TableError(1, "no column is headed as the markers' times", _WRITE_A_HEADER)
+
+
+def _labels(
+    header: Header, words: Sequence[str], cells: list[list[str]], lines: list[int], notes: list[str]
+) -> list[str]:
+    """Each row's label, from the best column that gives it one."""
+    taken = _find(words, (*_TIMES, "duration|length|end|stop|offset|"))
+    unknown = [at for at in range(len(words)) if at not in taken]
+    columns = _find(words, _LABELS) or unknown
+    if not columns or (columns is unknown and len(unknown) > 1):
+        raise TableError(max(1, header.line), "no column is headed as the labels", _WRITE_A_HEADER)
+    return [
+        next(filter(None, (marker_text(cells[at][row], line, notes) for at in columns)), "")
+        for row, line in enumerate(lines)
+    ]
