@@ -83,6 +83,17 @@ def test_a_burst_counts_the_same_at_either_end_of_an_envelope():
     assert late.r_squared > 0.8
 
 
+@pytest.mark.parametrize("centred", [True, False])
+@pytest.mark.parametrize("start", [100, 6900])
+def test_dma_still_sees_a_burst_near_an_end_with_its_widest_windows(start, centred):
+    def exponent(first):
+        samples = noise(0.5, 7200)
+        samples[first : first + 200] *= 20
+        return band_fluctuations(samples, 80, ALPHA, centred=centred).exponent.mean()
+
+    assert exponent(start) == pytest.approx(exponent(3500), abs=0.2)
+
+
 def test_the_envelope_of_a_sine_is_its_amplitude():
     envelope, rate_hz = band_envelope(7 * np.sin(2 * np.pi * np.arange(5000) / 50), 500, ALPHA)
     assert len(envelope) / rate_hz == pytest.approx(10, abs=0.02)

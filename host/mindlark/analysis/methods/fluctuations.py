@@ -54,7 +54,7 @@ class _Detrending:
     method: str
     order: int = 1
     centred: bool = True
-    from_both_ends: bool = False
+    whole_ends: bool = False
 
     def __post_init__(self) -> None:
         if self.method not in ("dfa", "dma"):
@@ -77,11 +77,11 @@ class _Detrending:
             values = values - values[0]
             profile = np.cumsum(values - values.mean())
             if self.method == "dfa":
-                ways = (profile, profile[::-1].copy()) if self.from_both_ends else (profile,)
+                ways = (profile, profile[::-1].copy()) if self.whole_ends else (profile,)
                 squares = [_polynomial_rms(way, scales, self.order) ** 2 for way in ways]
                 result[:, column] = np.sqrt(np.mean(squares, axis=0))
             else:
-                result[:, column] = _moving_average_rms(profile, scales, self.centred)
+                result[:, column] = _moving_average_rms(profile, scales, self.centred, self.whole_ends)
         return result
 
 
@@ -140,9 +140,10 @@ def envelope_fluctuations(
     fit_range_s: tuple[float, float] | None = None,
 ) -> Fluctuations:
     """The second half of `band_fluctuations`, so that DFA and DMA can share one envelope."""
-    # So few windows leave up to a fifth of the signal over, and a burst there would count at some
-    # scales only. Windows are therefore laid from each end (Kantelhardt et al. 2001).
-    detrending = _Detrending(method, order, centred, from_both_ends=True)
+    # Windows this wide miss up to a quarter of the signal at its ends, and a burst there would
+    # count at some scales only. DFA therefore lays windows from each end (Kantelhardt et al. 2001),
+    # and DMA runs on into a mirror image.
+    detrending = _Detrending(method, order, centred, whole_ends=True)
     limit_s = filter_limit_s(band, method, order=order, centred=centred)
     # Two octaves below the limit are kept, for plots to show the bend.
     smallest = max(limit_s * envelope_hz / 4, order + 3)
@@ -245,9 +246,11 @@ def _polynomial_basis(scale: int, order: int) -> Floats:
     return np.ascontiguousarray(np.linalg.qr(powers)[0].T)
 
 
-def _moving_average_rms(profile: Floats, scales: Scales, centred: bool) -> Floats:
+def _moving_average_rms(profile: Floats, scales: Scales, centred: bool, mirrored: bool) -> Floats:
     """Each average is a difference of two running sums, so a wide window costs no more."""
-    profile = profile - profile.mean()
+    margin = scales.max(initial=0) // 2 if mirrored else 0
+    # The running sum of a mirrored signal is an odd reflection.
+    profile = np.pad(profile - profile.mean(), margin, "reflect", reflect_type="odd")
     sums = np.concatenate([[0.0], np.cumsum(profile)])
     mean_squares = np.empty(len(scales))
     for position, scale in enumerate(scales.tolist()):
@@ -255,6 +258,8 @@ def _moving_average_rms(profile: Floats, scales: Scales, centred: bool) -> Float
         residual *= 1 / scale
         first = scale // 2 if centred else scale - 1
         residual -= profile[first : first + len(residual)]
+        spare = max(margin - scale // 2, 0)  # leaves the windows whose middle is in the signal
+        residual = residual[spare : len(residual) - spare]
         mean_squares[position] = residual @ residual / len(residual)
     return np.sqrt(mean_squares)
 
