@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import signal
 
-from mindlark.analysis.methods.cleaning import bridge_gaps, clean, detect_mains
+from mindlark.analysis.methods import cleaning
+from mindlark.analysis.methods.artefacts import Mask
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, Spectrum, psd
 from mindlark.analysis.methods.stretches import clean_stretches
 from mindlark.core import Floats, MindlarkError, Recording
@@ -18,7 +20,10 @@ _MOST_UNUSABLE_SHARE = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """`samples` has a column for each of `channels`: those of `qualities` that carry a signal."""
+    """`samples` has a column for each of `channels`: those of `qualities` that carry a signal.
+
+    `columns` are their places in the recording.
+    """
 
     channels: tuple[str, ...]
     samples: Floats
@@ -26,6 +31,7 @@ class Prepared:
     lost_shares: dict[str, float]
     mains_hz: int | None
     raw_spectrum: Spectrum
+    columns: tuple[int, ...] = ()
 
 
 def prepare(
@@ -60,7 +66,7 @@ def prepare(
         )
     samples = np.asfortranarray(raw[:, list(columns.values())])
     del raw
-    samples = bridge_gaps(samples, info.rate_hz)
+    samples = cleaning.bridge_gaps(samples, info.rate_hz)
     if not clean_stretches(samples, round(WELCH_WINDOW_S * info.rate_hz)):
         raise MindlarkError(
             f"{recording.name} has no {WELCH_WINDOW_S:g} s without lost samples.",
@@ -69,14 +75,32 @@ def prepare(
     raw_spectrum = psd(samples, info.rate_hz)
     mains_hz = _mains(notch, samples, info.rate_hz)
     for column in samples.T:  # in place, as a night's recording is large
-        column[:] = clean(column, info.rate_hz, mains_hz, *pass_band_hz)[:, 0]
+        column[:] = cleaning.clean(column, info.rate_hz, mains_hz, *pass_band_hz)[:, 0]
     if max(lost[name] for name in columns):
         unused = np.mean(np.isnan(samples).any(axis=1))
         notes.append(
             "Samples were lost. Gaps of up to 50 ms are bridged; longer ones leave "
             f"{unused:.1%} of the recording unused."
         )
-    return Prepared(tuple(columns), samples, qualities, lost, mains_hz, raw_spectrum)
+    places = tuple(columns.values())
+    return Prepared(tuple(columns), samples, qualities, lost, mains_hz, raw_spectrum, places)
+
+
+def filter_without(
+    recording: Recording, prepared: Prepared, pass_band_hz: tuple[float, float], rejected: Mask
+) -> Floats:
+    """`prepared.samples` made again with `rejected` rows as gaps, so that they cannot ring."""
+    stream, rate_hz = recording.eeg, recording.eeg.info.rate_hz
+    samples = np.asfortranarray(stream.read(0, len(stream))[:, list(prepared.columns)])
+    for column in samples.T:
+        # The notch comes before the cuts, at each of which it would let a burst of hum through.
+        bridged = cleaning.bridge_gaps(column, rate_hz)
+        column[:] = cleaning.notch(bridged, rate_hz, prepared.mains_hz)[:, 0]
+        column[rejected] = np.nan
+        for rows in clean_stretches(column):  # drift, mirrored at a cut, would be a slow wave
+            column[rows] = signal.detrend(column[rows])
+        column[:] = cleaning.band_pass(column, rate_hz, *pass_band_hz)[:, 0]
+    return samples
 
 
 def _fault(quality: ChannelQuality, extra_lost_share: float) -> str:
@@ -92,5 +116,5 @@ def _mains(notch: str | int | None, samples: Floats, rate_hz: float) -> int | No
     if choice not in ("auto", "50", "60", "none"):
         raise MindlarkError(f"Cannot understand --notch {notch}.", "Choose auto, 50, 60 or none.")
     if choice == "auto":
-        return detect_mains(samples, rate_hz)
+        return cleaning.detect_mains(samples, rate_hz)
     return int(choice) if choice != "none" and int(choice) < rate_hz / 2 else None

@@ -23,6 +23,14 @@ ChannelsFlag = Annotated[
 EventsFlag = Annotated[
     str | None, typer.Option("--events", help="Marker text to condition names: T0=rest,T1=left.")
 ]
+IcaFlag = Annotated[bool, typer.Option("--ica", help="Find and remove blink components.")]
+RejectFlag = Annotated[
+    bool, typer.Option("--reject", help="Leave out large excursions and muscle bursts.")
+]
+RejectUvFlag = Annotated[
+    float | None,
+    typer.Option("--reject-uv", help="Reject by this peak-to-peak limit instead, in uV: 150."),
+]
 DfaOrderFlag = Annotated[
     int, typer.Option("--dfa-order", help="Degree of the polynomial that DFA removes.")
 ]

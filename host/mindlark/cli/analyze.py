@@ -18,7 +18,7 @@ def analyze(
     notch: flags.NotchFlag = "auto",
     channels: flags.ChannelsFlag = None,
     events: flags.EventsFlag = None,
-    ica: Annotated[bool, typer.Option("--ica", help="Find and remove blink components.")] = False,
+    ica: flags.IcaFlag = False,
     remove: Annotated[
         str | None, typer.Option(help="ICA components to remove instead: 1,3 or none.")
     ] = None,
@@ -31,6 +31,8 @@ def analyze(
     channel_names: ChannelNamesFlag = None,
     brainflow_board: BrainFlowBoardFlag = None,
     json: JsonFlag = False,
+    reject: flags.RejectFlag = False,
+    reject_uv: flags.RejectUvFlag = None,
 ) -> None:
     """Report one recording's spectra, wavelets, head maps and fluctuations, by condition."""
     from mindlark.analysis.recording.analysis import analyze as run_analysis
@@ -51,6 +53,7 @@ def analyze(
         board=brainflow_board,
         channels=channels,
         events=events,
+        reject=reject if reject_uv is None else reject_uv,
         ica=ica,
         remove=remove,
         detail=detail,
@@ -64,7 +67,8 @@ def analyze(
         print_json(summary(analysis) | {"page": str(page)})
         return
     for result in analysis.results:
-        say(f"{result.name}: {result.used_s:.0f} s")
+        rejected = f", after rejecting {result.rejected_share:.1%}" * bool(analysis.reject)
+        say(f"{result.name}: {result.used_s:.0f} s{rejected}")
     if analysis.ica:
         say(f"ICA components removed: {', '.join(map(str, analysis.removed)) or 'none'}")
     say(f"Wrote {page} and its CSV tables.")

@@ -47,6 +47,9 @@ def study(
     channel_names: ChannelNamesFlag = None,
     brainflow_board: BrainFlowBoardFlag = None,
     json: JsonFlag = False,
+    reject: flags.RejectFlag = False,
+    reject_uv: flags.RejectUvFlag = None,
+    ica: flags.IcaFlag = False,
 ) -> None:
     """Compare band power and fluctuation exponents between conditions and between groups."""
     from mindlark.analysis.study.api import study as run_study
@@ -68,6 +71,8 @@ def study(
             events=events,
             band_pass=band_pass,
             notch=notch,
+            reject=reject if reject_uv is None else reject_uv,
+            ica=ica,
             dfa_order=dfa_order,
             dma_mode=dma_mode,
             rate_hz=rate,

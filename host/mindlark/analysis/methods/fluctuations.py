@@ -81,7 +81,9 @@ class _Detrending:
                 squares = [_polynomial_rms(way, scales, self.order) ** 2 for way in ways]
                 result[:, column] = np.sqrt(np.mean(squares, axis=0))
             else:
-                result[:, column] = _moving_average_rms(profile, scales, self.centred, self.whole_ends)
+                result[:, column] = _moving_average_rms(
+                    profile, scales, self.centred, self.whole_ends
+                )
         return result
 
 

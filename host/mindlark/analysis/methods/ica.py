@@ -104,7 +104,7 @@ def fit_ica(samples: Floats, rate_hz: float, channels: Sequence[str]) -> Ica:
     shares = (fitted @ unmixing.T).var(axis=0) * (mixing**2).sum(axis=0) / fitted.var(axis=0).sum()
     order = np.argsort(-shares)
     mixing, unmixing = mixing[:, order], unmixing[order]
-    front = _frontal_columns(channels)
+    front = frontal_columns(channels)
     slow = _filtered(present, rate_hz, _BLINK_BAND_HZ, "bandpass", step)
     components = tuple(
         Component(number, float(share), *_blink_evidence(slow, slow @ weights, pattern, front))
@@ -146,7 +146,7 @@ def _decompose(samples: Floats, rate_hz: float) -> tuple[Floats, Floats, bool]:
     return mixing, unmixing / ica.pre_whitener_.T, ica.n_iter_ < _MOST_ITERATIONS
 
 
-def _frontal_columns(channels: Sequence[str]) -> list[int]:
+def frontal_columns(channels: Sequence[str]) -> list[int]:
     """The channels on the forehead or, failing those, in the F row."""
     forward = [(position(name) or (0.0, 0.0, 0.0))[1] for name in channels]
     for least in (_FOREHEAD_Y, _FRONT_Y):

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from mindlark.analysis import removal
 from mindlark.analysis.conditions import Condition, find_conditions, whole_recording
+from mindlark.analysis.methods.artefacts import Mask
 from mindlark.analysis.methods.bands import Band, parse_bands
 from mindlark.analysis.methods.cleaning import PASS_BAND_HZ
 from mindlark.analysis.methods.fluctuations import (
@@ -16,7 +18,7 @@ from mindlark.analysis.methods.fluctuations import (
     band_envelope,
     envelope_fluctuations,
 )
-from mindlark.analysis.methods.ica import Ica, fit_ica
+from mindlark.analysis.methods.ica import Ica
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, BandPower, Spectrum, band_power, psd
 from mindlark.analysis.preparation import Names, Prepared, prepare
 from mindlark.core import Floats, MindlarkError, Recording
@@ -43,6 +45,7 @@ class ConditionResult:
     spectrum: Spectrum
     power: BandPower
     fluctuations: dict[str, tuple[Fluctuations, ...]]
+    rejected_share: float = 0.0
 
     @property
     def name(self) -> str:
@@ -51,7 +54,7 @@ class ConditionResult:
 
 @dataclass(frozen=True, eq=False)
 class RecordingAnalysis:
-    """`samples` is `prepared.samples` less the `removed` components.
+    """`samples` is `prepared.samples` less the `removed` components, and NaN where `rejected`.
 
     The first of `results` is the whole recording. `detail` is the column that gets close views.
     """
@@ -68,6 +71,8 @@ class RecordingAnalysis:
     detail: int
     results: tuple[ConditionResult, ...]
     notes: tuple[str, ...]
+    reject: removal.Reject = False
+    rejected: Mask | None = None
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -76,6 +81,14 @@ class RecordingAnalysis:
     @property
     def rate_hz(self) -> float:
         return self.recording.eeg.info.rate_hz
+
+    @property
+    def rejected_s(self) -> list[list[float]]:
+        """The start and stop of each rejected stretch, on the recording's timeline."""
+        if self.rejected is None:
+            return []
+        edges = np.flatnonzero(np.diff(self.rejected, prepend=False, append=False)).reshape(-1, 2)
+        return [[self.recording.eeg.time_s(row) for row in rows] for rows in edges.tolist()]
 
 
 def analyze(
@@ -94,8 +107,13 @@ def analyze(
     rate_hz: float | None = None,
     channel_names: str | Sequence[str] | None = None,
     board: str | None = None,
+    reject: removal.Reject = False,
 ) -> RecordingAnalysis:
-    """Measure a recording, whole and by condition. The options are the flags of `analyze`."""
+    """Measure a recording, whole and by condition. The options are the flags of `analyze`.
+
+    `reject` is True for the automatic rule, or a peak-to-peak limit in microvolts.
+    """
+    removal.check_reject(reject)
     dma_mode = choose(dma_mode.replace("centered", "centred"), ("centred", "backward"), "DMA mode")
     asked_bands, removed = parse_bands(bands), _component_numbers(remove)
     recording = open_recording(file, read_options(rate_hz, channel_names, board))
@@ -113,22 +131,23 @@ def analyze(
     prepared = prepare(recording, channels, notch, pass_band_hz, notes)
     kept_bands = _usable_bands(asked_bands, pass_band_hz, notes)
     detail_column = _detail_column(prepared, detail)
-    samples, fitted = prepared.samples, None
-    if ica or removed is not None:
-        fitted = fit_ica(samples, rate_hz, prepared.channels)
-        removed = fitted.blinks if removed is None else removed
-        samples = fitted.remove(samples, removed)
-        notes += _ica_notes(fitted)
+    cleaned = removal.remove_artefacts(recording, prepared, pass_band_hz, reject, ica, removed)
+    samples = cleaned.samples
+    notes += _ica_notes(cleaned.ica) if cleaned.ica else ()
     unmeasured = RecordingAnalysis(
         recording, prepared, samples, pass_band_hz, kept_bands, dfa_order, dma_mode,
-        fitted, removed or (), detail_column, results=(), notes=(),
+        cleaned.ica, cleaned.removed, detail_column, results=(), notes=(),
+        reject=reject, rejected=cleaned.artefacts if reject else None,
     )  # fmt: skip
     results = [_measure(unmeasured, whole_recording(recording))]
     for condition in marked:
         if condition.usable_rows(recording.eeg, samples):
             results.append(_measure(unmeasured, condition))
+        elif condition.usable_rows(recording.eeg, prepared.samples):
+            notes.append(f"'{condition.name}' is wholly rejected, so it is left out.")
         else:
             notes.append(f"'{condition.name}' never lasts {WELCH_WINDOW_S:g} s, so it is left out.")
+    notes += _artefact_notes(results, cleaned, rate_hz)
     notes += (note for result in results for note in _result_notes(result, unmeasured))
     return replace(unmeasured, results=tuple(results), notes=tuple(notes))
 
@@ -150,7 +169,24 @@ def _measure(analysis: RecordingAnalysis, condition: Condition) -> ConditionResu
         fluctuations["dma"] += (curve("dma", centred=analysis.dma_mode == "centred"),)
     power = band_power(spectrum, analysis.bands)
     used_s = sum(map(len, pieces)) / rate_hz
-    return ConditionResult(condition, stretches, used_s, spectrum, power, fluctuations)
+    share = removal.rejected_share(
+        condition, analysis.recording.eeg, analysis.prepared.samples, analysis.samples
+    )
+    return ConditionResult(condition, stretches, used_s, spectrum, power, fluctuations, share)
+
+
+def _artefact_notes(
+    results: Sequence[ConditionResult], cleaned: removal.Cleaned, rate_hz: float
+) -> Iterable[str]:
+    spoilt = [
+        f"{', '.join(band.name for band in bands)} in '{result.name}'"
+        for result in results
+        if (bands := removal.dominated_bands(cleaned, result.stretches, rate_hz, result.power))
+    ]
+    if spoilt:
+        yield removal.dominance_note("; ".join(spoilt), cleaned.ica is not None)
+    for result in results:
+        yield from removal.loss_notes(result.rejected_share, f"'{result.name}'")
 
 
 def _result_notes(result: ConditionResult, analysis: RecordingAnalysis) -> Iterable[str]:

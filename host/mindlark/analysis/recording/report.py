@@ -9,6 +9,7 @@ from mindlark.analysis.figures import has_position
 from mindlark.analysis.recording import measure_plots, signal_plots
 from mindlark.analysis.recording.analysis import METHODS, RecordingAnalysis
 from mindlark.analysis.recording.tables import TABLES
+from mindlark.analysis.removal import describe_rejection
 from mindlark.core import Floats
 from mindlark.reports.csv_tables import write_csv
 from mindlark.reports.folder import refuse_other_files, table_opening
@@ -48,17 +49,26 @@ def write_analysis(analysis: RecordingAnalysis, folder: str | Path) -> Path:
 def _overview(analysis: RecordingAnalysis) -> list[Html]:
     mains_hz, (low_hz, high_hz) = analysis.prepared.mains_hz, analysis.pass_band_hz
     notch = f"A notch removed {mains_hz} Hz and its harmonics" if mains_hz else "No notch was used"
+    share = f"That removed {analysis.results[0].rejected_share:.1%} of the recording. "
     methods = (
         f"Mindlark {__version__} analysed {len(analysis.channels)} of "
         f"{len(analysis.recording.eeg.info.channels)} EEG channels, sampled at "
         f"{analysis.rate_hz:g} Hz and referenced as recorded. {notch}, and a 4th-order Butterworth "
         f"filter, run forward and backward, kept {low_hz:g}-{high_hz:g} Hz. {_removal(analysis)} "
-        "No stretch was rejected for artefacts. The CSV tables beside this page hold every "
-        "channel's values."
+        f"{describe_rejection(analysis.reject)} {share * bool(analysis.reject)}The CSV tables "
+        "beside this page hold every channel's values."
     )
     conditions = table(
-        ("Condition", "Stretches", "Signal used (s)"),
-        ((each.name, str(len(each.stretches)), f"{each.used_s:.1f}") for each in analysis.results),
+        ("Condition", "Stretches", "Signal used (s)", "Rejected (%)"),
+        (
+            (
+                each.name,
+                str(len(each.stretches)),
+                f"{each.used_s:.1f}",
+                f"{100 * each.rejected_share:.1f}",
+            )
+            for each in analysis.results
+        ),
     )
     notes = list(analysis.notes)
     if unplaced := [name for name in analysis.channels if not has_position(name)]:

@@ -36,9 +36,14 @@ def traces(analysis: RecordingAnalysis) -> list[Html]:
                 before = analysis.prepared.samples[shown, some]
                 _stack(axes, analysis, shown, before, names, spacing_uv, "tab:orange")
             _stack(axes, analysis, shown, analysis.samples[shown, some], names, spacing_uv)
+        if analysis.rejected is not None and analysis.rejected.any():
+            cut = np.where(analysis.rejected[:, None], analysis.prepared.samples[:, some], np.nan)
+            _stack(whole, analysis, slice(0, len(cut)), cut, names, spacing_uv, "grey")
+            _shade_rejected(whole, analysis)
         whole.set_ylabel(f"Rows {spacing_uv:g} µV apart")
         _mark_conditions(figure, whole, analysis)
         caption = "The filtered signal, whole and close up."
+        caption += " Shaded stretches are rejected." * bool(analysis.rejected_s)
         figures.append(embed(figure, caption + " Orange is before ICA." * bool(analysis.removed)))
     return figures
 
@@ -55,6 +60,7 @@ def components(analysis: RecordingAnalysis, ica: Ica) -> list[Html]:
             rows, source = _thinned(analysis.prepared.samples @ ica.unmixing[column])
             colour = "tab:orange" if is_removed else "black"
             course.plot(_times_s(analysis, rows), source, colour, linewidth=0.5)
+            _shade_rejected(course, analysis)
             course.set(ylabel="µV", xmargin=0)
             course.tick_params(labelbottom=component is some[-1])
             state = ", proposed as a blink" * component.is_blink + ", removed" * is_removed
@@ -94,7 +100,7 @@ def spectrograms(analysis: RecordingAnalysis) -> Html:
     return embed(
         figure,
         f"Short-time Fourier transform, with 1 s Hamming windows, of {len(spread)} of "
-        f"{n_channels} channels on one colour scale. Gaps are white.",
+        f"{n_channels} channels on one colour scale. Gaps and rejected stretches are white.",
     )
 
 
@@ -207,6 +213,13 @@ def _stack(
         axes.plot(_times_s(analysis, rows.start + drawn), values + offset_uv, colour, linewidth=0.4)
     axes.set_yticks(offsets_uv, [plain(name, 20) for name in names])
     axes.set(xlabel=_TIME, xmargin=0, ylim=(offsets_uv[-1] - spacing_uv, spacing_uv))
+
+
+def _shade_rejected(axes: Any, analysis: RecordingAnalysis) -> None:
+    spans_s = [(start_s, stop_s - start_s) for start_s, stop_s in analysis.rejected_s]
+    if spans_s:
+        full_height = axes.get_xaxis_transform()
+        axes.broken_barh(spans_s, (0, 1), transform=full_height, facecolor="#f6d5d5", zorder=0)
 
 
 def _mark_conditions(figure: Any, axes: Any, analysis: RecordingAnalysis) -> None:

@@ -78,8 +78,13 @@ def summary(analysis: RecordingAnalysis) -> dict[str, Any]:
         "channels": analysis.channels,
         "mains_hz": analysis.prepared.mains_hz,
         "band_pass_hz": analysis.pass_band_hz,
-        "conditions": [{"name": each.name, "used_s": each.used_s} for each in analysis.results],
+        "conditions": [
+            {"name": each.name, "used_s": each.used_s, "rejected_share": each.rejected_share}
+            for each in analysis.results
+        ],
         "notes": analysis.notes,
+        "reject": analysis.reject,
+        "rejected_s": analysis.rejected_s,
     }
     for name in ("quality", "band_power", "exponents", "ica"):
         header, rows = TABLES[name]

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from mindlark.analysis import removal
 from mindlark.analysis.methods.bands import Band
 from mindlark.analysis.study import comparisons
 from mindlark.analysis.study.measures import MEASURES, Measured, Recipe, measure_row
@@ -30,6 +31,7 @@ from mindlark.training.options import choose
 
 _FILES_NAMED = 5
 _UNEQUAL_LENGTHS = 1.5
+_UNEQUAL_REJECTED_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,11 @@ class Study:
     def n_families(self) -> int:
         return len({finding.family for finding in self.findings})
 
+    @property
+    def rejected_shares(self) -> dict[str, float]:
+        """By condition: the mean over its recordings."""
+        return _rejected_shares(self.recordings)
+
     def to_json(self) -> dict[str, Any]:
         return {
             "recordings": len(self.recordings),
@@ -74,6 +81,9 @@ class Study:
             "too_small": list(self.too_small.values()),
             "left_out": list(self.left_out),
             "notes": list(self.notes),
+            "reject": self.recipe.reject,
+            "rejected_share": self.rejected_shares,
+            "ica": self.recipe.ica,
         }
 
 
@@ -97,11 +107,20 @@ def study(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    reject: removal.Reject = False,
+    ica: bool = False,
 ) -> Study:
-    """Run the study in `table`. The options are the flags of `mindlark study`."""
+    """Run the study in `table`. The options are the flags of `mindlark study`.
+
+    `reject` is True for the automatic rule, or a peak-to-peak limit in microvolts.
+    """
     import_extra("statsmodels", "analysis", "A study")
+    if ica:  # or every recording would be measured without it
+        import_extra("mne", "analysis", "ICA")
+    removal.check_reject(reject)
     recipe = make_recipe(bands, measures, channels, events, band_pass, notch, dfa_order, dma_mode)
-    recipe = replace(recipe, reading=read_options(rate_hz, channel_names, board))
+    reading = read_options(rate_hz, channel_names, board)
+    recipe = replace(recipe, reading=reading, reject=reject, ica=ica)
     family, named = choose(family, list(comparisons.FAMILIES), "--family"), parse_regions(regions)
     if not 0 < alpha < 1:
         raise MindlarkError(f"--alpha {alpha:g} is not a chance.", "Give one such as 0.05.")
@@ -139,6 +158,7 @@ def study(
         if contrast not in tested
     ]
     notes += [*_file_notes(recordings), *_length_notes(recordings, recipe)]
+    notes += _artefact_notes(recordings, recipe)
     warnings = comparisons.too_small(findings, alpha)
     return Study(
         table,
@@ -217,6 +237,27 @@ def _file_notes(recordings: dict[StudyRow, Measured]) -> Iterator[str]:
     for note, names in files.items():
         many = len(names) > _FILES_NAMED
         yield f"{f'{len(names)} files (see recordings.csv)' if many else ', '.join(names)}: {note}"
+
+
+def _rejected_shares(recordings: dict[StudyRow, Measured]) -> dict[str, float]:
+    shares = defaultdict(list)
+    for row, item in recordings.items():
+        shares[row.condition].append(item.rejected_share)
+    return {name: float(np.mean(each)) for name, each in shares.items()}
+
+
+def _artefact_notes(recordings: dict[StudyRow, Measured], recipe: Recipe) -> Iterator[str]:
+    if counts := Counter(name for item in recordings.values() for name in item.dominated):
+        bands = ", ".join(f"{name} in {count}" for name, count in counts.most_common())
+        where = f"{bands} of the {len(recordings)} recordings (see recordings.csv)"
+        yield removal.dominance_note(where, recipe.ica)
+    shares = _rejected_shares(recordings)
+    if max(shares.values()) - min(shares.values()) > _UNEQUAL_REJECTED_SHARE:
+        losses = ", ".join(f"{name} {share:.0%}" for name, share in shares.items())
+        yield (
+            f"The conditions lose very different shares to rejection ({losses}), so what is kept "
+            "may not be comparable."
+        )
 
 
 def _length_notes(recordings: dict[StudyRow, Measured], recipe: Recipe) -> Iterator[str]:

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
+from mindlark.analysis import removal
 from mindlark.analysis.conditions import WHOLE, Condition, find_conditions, whole_recording
 from mindlark.analysis.methods.bands import Band
 from mindlark.analysis.methods.fluctuations import band_envelope, envelope_fluctuations
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, band_power, psd
-from mindlark.analysis.preparation import prepare
+from mindlark.analysis.preparation import Prepared, prepare
 from mindlark.analysis.recording.analysis import choose_pass_band
 from mindlark.analysis.study.table import StudyRow, name_key
 from mindlark.core import Floats, MindlarkError, Recording
@@ -33,6 +35,8 @@ class Recipe:
     dfa_order: int
     centred: bool
     reading: ReadOptions = field(default_factory=ReadOptions)
+    reject: removal.Reject = False
+    ica: bool = False
 
     def pass_band_hz(self, rate_hz: float) -> tuple[float, float]:
         low_hz, high_hz = choose_pass_band(self.band_pass, self.bands, rate_hz)
@@ -51,6 +55,8 @@ class Measured:
     """Each of `values` is (n_bands, n_channels): uV^2, a share, or an exponent.
 
     `fit_ranges_s` is keyed by measure and band. `identity` is equal for the same samples.
+    `blink_components` is how many ICA removed, or None if it did not run. `dominated` names the
+    bands whose power is mostly artefact.
     """
 
     channels: tuple[str, ...]
@@ -63,6 +69,9 @@ class Measured:
     mains_hz: int | None
     identity: tuple[object, ...]
     notes: tuple[str, ...]
+    rejected_share: float = 0.0
+    blink_components: int | None = None
+    dominated: tuple[str, ...] = ()
 
 
 def measure_row(recipe: Recipe, row: StudyRow, shares_file: bool) -> Measured | str:
@@ -96,13 +105,20 @@ def _measure(recipe: Recipe, recording: Recording, stretch: Condition) -> Measur
     stream, rate_hz = recording.eeg, recording.eeg.info.rate_hz
     pass_band_hz, notes = recipe.pass_band_hz(rate_hz), list(recording.notes)
     prepared = prepare(recording, recipe.channels, recipe.notch, pass_band_hz, notes)
-    pieces = [prepared.samples[rows] for rows in stretch.usable_rows(stream, prepared.samples)]
-    if not pieces:
+    if not stretch.usable_rows(stream, prepared.samples):
         raise MindlarkError(
             f"Its {stretch.name} never lasts {WELCH_WINDOW_S:g} s.",
             "A marker with no duration ends at the next marker of any kind.",
         )
+    cleaned = _clean(recipe, recording, prepared, notes)
+    stretches = stretch.usable_rows(stream, cleaned.samples)
+    if not stretches:
+        raise removal.all_rejected(f"its {stretch.name}")
+    pieces = [cleaned.samples[rows] for rows in stretches]
+    share = removal.rejected_share(stretch, stream, prepared.samples, cleaned.samples)
+    notes += removal.loss_notes(share, "the signal")
     power = band_power(psd(pieces, rate_hz), recipe.bands)
+    dominated = removal.dominated_bands(cleaned, stretches, rate_hz, power)
     exponents, fit_ranges_s = _exponents(recipe, pieces, rate_hz, notes)
     longest_s = max(map(len, pieces)) / rate_hz
     if any(to_s > longest_s for _, to_s in fit_ranges_s.values()):
@@ -121,7 +137,31 @@ def _measure(recipe: Recipe, recording: Recording, stretch: Condition) -> Measur
         mains_hz=prepared.mains_hz,
         identity=(marks, stretch.spans_s) if marks else (),
         notes=tuple(notes),
+        rejected_share=share,
+        blink_components=len(cleaned.removed) if cleaned.ica else None,
+        dominated=tuple(band.name for band in dominated),
     )
+
+
+def _clean(
+    recipe: Recipe, recording: Recording, prepared: Prepared, notes: list[str]
+) -> removal.Cleaned:
+    pass_band_hz = recipe.pass_band_hz(recording.eeg.info.rate_hz)
+    clean = partial(removal.remove_artefacts, recording, prepared, pass_band_hz, recipe.reject)
+    if not recipe.ica:
+        return clean()
+    try:
+        cleaned = clean(ica=True)
+    except MindlarkError as error:
+        notes.append(f"It is measured without ICA. {error.cause}")
+        return clean()
+    if cleaned.ica and not cleaned.ica.frontal:
+        notes.append("ICA cannot find blinks without both frontal and other electrodes.")
+    elif not cleaned.removed:
+        notes.append("ICA found no blink component.")
+    elif cleaned.ica and not cleaned.ica.converged:
+        notes.append("ICA did not settle. Check its components with `mindlark analyze --ica`.")
+    return cleaned
 
 
 def _exponents(

@@ -17,10 +17,16 @@ from mindlark.reports.pages import Html, bullets, element, section, table, write
 _PAGE = "study.html"
 _TITLE = "Study report"
 _WHO = ("participant", "group", "condition")
+_FIRST_RECORDING_COLUMNS = ("file", *_WHO, "stretch", "duration_s", "rate_hz", "notch_hz", "notes")
 _HEADERS = {
     "tests.csv": TEST_COLUMNS,
     "values.csv": (*_WHO, "measure", "band", "site", "is_region", "value", "unit"),
-    "recordings.csv": ("file", *_WHO, "stretch", "duration_s", "rate_hz", "notch_hz", "notes"),
+    "recordings.csv": (
+        *_FIRST_RECORDING_COLUMNS,
+        "rejected_share",
+        "blink_components",
+        "dominated_bands",
+    ),
 }
 _MOST_LISTED = 15
 _LEGEND = (
@@ -34,6 +40,8 @@ _LEGEND = (
 def check_folder(folder: Path) -> None:
     """Refuse to write over anything but an earlier study report, such as the study's table."""
     openings = {name: table_opening(header) for name, header in _HEADERS.items()}
+    # Reports from before the artefact columns end their header sooner.
+    openings["recordings.csv"] = table_opening(_FIRST_RECORDING_COLUMNS).rstrip()
     refuse_other_files(folder, openings | {_PAGE: f"<title>{_TITLE}".encode()})
 
 
@@ -123,4 +131,5 @@ def _recording_rows(study: Study) -> Iterator[list[object]]:
         yield [
             *(row.file, row.participant, row.group, row.condition),
             *(item.stretch, item.duration_s, item.rate_hz, item.mains_hz, " ".join(item.notes)),
+            *(item.rejected_share, item.blink_components, ", ".join(item.dominated)),
         ]

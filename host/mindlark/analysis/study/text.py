@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from mindlark import __version__
 from mindlark.analysis.methods.cleaning import BUTTERWORTH_ORDER
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S
+from mindlark.analysis.removal import describe_rejection
 from mindlark.analysis.study.api import Study
 from mindlark.analysis.study.comparisons import FAMILIES, UNITS, Contrast, Finding
 
@@ -23,6 +24,21 @@ def overview(study: Study) -> str:
         f"{len(study.recordings)} recordings of {len(data.participants)} people, "
         f"{len(data.channels)} channels, {len(study.findings)} tests.\n"
         f"Holm-Sidak correction at {study.alpha:g}, over {FAMILIES[study.family]}."
+    ) + "".join(f"\n{line}" for line in (_blinks(study), _rejected(study)) if line)
+
+
+def _blinks(study: Study) -> str:
+    n_cleaned = sum(bool(item.blink_components) for item in study.recordings.values())
+    return study.recipe.ica * (
+        f"ICA removed blinks from {n_cleaned} of {len(study.recordings)} recordings."
+    )
+
+
+def _rejected(study: Study) -> str:
+    shares = ", ".join(f"{name} {share:.1%}" for name, share in study.rejected_shares.items())
+    most = max(item.rejected_share for item in study.recordings.values())
+    return bool(study.recipe.reject) * (
+        f"Mean share rejected: {shares} (at most {most:.1%} of one recording)."
     )
 
 
@@ -78,7 +94,13 @@ def _p_text(p: float) -> str:
 
 def methods(study: Study) -> str:
     """A paragraph for a paper, with the settings that were used."""
-    parts = (_preparation(study), _power(study), _exponents(study), _statistics(study))
+    parts = (
+        _preparation(study),
+        _artefacts(study),
+        _power(study),
+        _exponents(study),
+        _statistics(study),
+    )
     return " ".join(filter(None, parts))
 
 
@@ -106,9 +128,22 @@ def _preparation(study: Study) -> str:
         * bool(marked)
         + f"{notch} Signals were band-passed from {passed} Hz (Butterworth, order "
         f"{BUTTERWORTH_ORDER}, forward and backward). Flat and railed channels were left out; the "
-        "reference was not changed and no artefacts were removed. The bands were "
+        "reference was not changed. The bands were "
         f"{', '.join(band.label for band in study.recipe.bands)}."
     )
+
+
+def _artefacts(study: Study) -> str:
+    recipe = study.recipe
+    if not recipe.ica and not recipe.reject:
+        return "No artefacts were removed."
+    ica = recipe.ica * (
+        f"FastICA was fitted to each recording{', less its bad stretches' * bool(recipe.reject)}, "
+        "and components that followed the frontal channels, were strongest there and had high "
+        "kurtosis were taken as blinks."
+    )
+    parts = (ica, _blinks(study), describe_rejection(recipe.reject), _rejected(study))
+    return " ".join(filter(None, parts))
 
 
 def _power(study: Study) -> str:
