@@ -160,6 +160,6 @@ def describe_rejection(reject: Reject) -> str:
             f"{artefacts.LEAST_MUSCLE_UV:g} µV, or was flat"
         )
     return (
-        f"Every {artefacts.WINDOW_S:g} s window in which any channel {rule} was rejected, as were "
-        f"remainders under {WELCH_WINDOW_S:g} s; the kept stretches were band-passed separately."
+        f"Windows of {artefacts.WINDOW_S:g} s were rejected where any channel {rule}. So were "
+        f"remainders under {WELCH_WINDOW_S:g} s. The kept stretches were band-passed separately."
     )
