@@ -31,14 +31,18 @@ void decoder_init(Decoder *decoder, const DecoderParams *params, DecoderClassifi
     start_hop(decoder);
 }
 
-static bool hop_is_faulty(const Decoder *decoder) {
-    for (uint8_t channel = 0; channel < DECODER_CHANNELS; channel++) {
-        if ((decoder->params->channels >> channel & 1) &&
-            input_is_flat(&decoder->inputs[channel], decoder->params->flat_counts)) {
-            return true;
+static bool hop_is_faulty(Decoder *decoder) {
+    if (decoder->hop_railed || decoder->hop_lost > BRIDGED_SAMPLES) {
+        return true;
+    }
+    bool is_flat = false;
+    uint8_t channels = decoder->params->channels;
+    for (DecoderInput *input = decoder->inputs; channels != 0; input++, channels >>= 1) {
+        if (channels & 1) {
+            is_flat |= input_is_flat(input, decoder->params->flat_counts);
         }
     }
-    return decoder->hop_railed || decoder->hop_lost > BRIDGED_SAMPLES;
+    return is_flat;
 }
 
 float decoder_logistic(float score) {

@@ -37,7 +37,7 @@ typedef struct {
     uint8_t channels; // a bit for each input that it uses
     uint8_t feature_count, section_count, window_hops;
     uint8_t drift_every_windows, drift_lag_steps, drift_start_weight, drift_memory;
-    uint16_t flat_counts; // a hop that spans less is flat
+    uint16_t flat_counts; // a hop that spans less is quiet
     uint16_t floor_level;
     int16_t taper_oldest, taper_step;
     uint16_t reserved;
@@ -71,6 +71,7 @@ typedef struct {
     int32_t last_count, lowest, highest;
     int32_t history[4]; // without offset, in 1/128 counts, newest first
     bool has_last;
+    uint8_t quiet_hops_left; // before it counts as flat
 } DecoderInput;
 
 typedef struct {

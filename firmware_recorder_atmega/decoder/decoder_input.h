@@ -10,6 +10,8 @@
 #define RAILED_COUNTS INT32_C(8371831)
 
 enum { BRIDGED_SAMPLES = 6 }; // a hop may lose this many
+enum { FLAT_HOPS = 10 };      // so many quiet hops in a row are flat,
+enum { STILL_DIVISOR = 10 };  // as is one that is this much quieter
 // 5, 18, 26, 18, 5, with a null at 100 Hz. Together they scale by 216/256.
 enum { OUTER_TAP = 5 * 3, INNER_TAP = 18 * 3, CENTRE_TAP = 26 * 3 };
 
@@ -79,8 +81,18 @@ static inline void input_start_hop(DecoderInput *input) {
     input->highest = -(INT32_C(1) << 23);
 }
 
-static inline bool input_is_flat(const DecoderInput *input, uint16_t flat_counts) {
-    return input->highest - input->lowest < flat_counts;
+// Once a hop. Quiet EEG dips under `flat_counts` for a hop or two, and a dead input stays there.
+static inline bool input_is_flat(DecoderInput *input, uint16_t flat_counts) {
+    int32_t span = input->highest - input->lowest;
+    if (span >= flat_counts) {
+        input->quiet_hops_left = FLAT_HOPS - 1;
+        return false;
+    }
+    if (input->quiet_hops_left == 0) {
+        return true;
+    }
+    input->quiet_hops_left--;
+    return (uint16_t)((uint16_t)span * STILL_DIVISOR) < flat_counts;
 }
 
 // Transposed direct form II. The delays are at a quarter of the input's scale.

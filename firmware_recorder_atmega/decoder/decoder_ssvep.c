@@ -27,8 +27,11 @@ void ssvep_init(Ssvep *ssvep) {
     start_hop(ssvep);
 }
 
-static bool hop_is_faulty(const Ssvep *ssvep) {
-    bool is_faulty = ssvep->hop_railed || ssvep->hop_lost > BRIDGED_SAMPLES;
+static bool hop_is_faulty(Ssvep *ssvep) {
+    if (ssvep->hop_railed || ssvep->hop_lost > BRIDGED_SAMPLES) {
+        return true;
+    }
+    bool is_faulty = false;
     for (uint8_t channel = 0; channel < ssvep->params.channel_count; channel++) {
         is_faulty |= input_is_flat(&ssvep->channels[channel].input, ssvep->params.flat_counts);
     }

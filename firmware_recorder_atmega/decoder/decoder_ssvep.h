@@ -27,7 +27,7 @@ typedef struct {
     uint8_t version;
     uint8_t gain; // the ADC gain that the model expects
     uint8_t channel_count, light_count, line_count, window_hops, dwell_windows, turn_windows;
-    uint16_t flat_counts; // a hop that spans less is flat
+    uint16_t flat_counts; // a hop that spans less is quiet
     uint16_t reserved;
     uint8_t inputs[DECODER_CHANNELS]; // the one that each channel is on
     uint8_t line_lights[SSVEP_MAX_LINES];

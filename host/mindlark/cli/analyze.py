@@ -7,7 +7,7 @@ import typer
 
 from mindlark.cli import analysis_flags as flags
 from mindlark.cli.common import JsonFlag, print_json, say, warn, warn_all
-from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag
+from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag, MarkersFlag
 
 
 def analyze(
@@ -33,6 +33,7 @@ def analyze(
     json: JsonFlag = False,
     reject: flags.RejectFlag = False,
     reject_uv: flags.RejectUvFlag = None,
+    markers: MarkersFlag = None,
 ) -> None:
     """Report one recording's spectra, wavelets, head maps and fluctuations, by condition."""
     from mindlark.analysis.recording.analysis import analyze as run_analysis
@@ -51,6 +52,7 @@ def analyze(
         rate_hz=rate,
         channel_names=channel_names,
         board=brainflow_board,
+        markers=markers,
         channels=channels,
         events=events,
         reject=reject if reject_uv is None else reject_uv,

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
-from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag
+from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag, MarkersFlag
 from mindlark.core import MindlarkError
 
 
@@ -21,6 +21,7 @@ def convert(
     channel_names: ChannelNamesFlag = None,
     brainflow_board: BrainFlowBoardFlag = None,
     json: JsonFlag = False,
+    markers: MarkersFlag = None,
 ) -> None:
     """Save a recording as XDF, BDF, EDF, FIF or CSV."""
     from mindlark.formats import read_recording
@@ -30,7 +31,7 @@ def convert(
         raise MindlarkError(f"{target} is the recording itself.", "Give the copy another name.")
     check_target(target, overwrite)
     recording = read_recording(
-        source, rate_hz=rate, channel_names=channel_names, board=brainflow_board
+        source, rate_hz=rate, channel_names=channel_names, board=brainflow_board, markers=markers
     )
     notes = [*recording.notes, *write_recording(recording, target, overwrite=overwrite)]
     warn_all(notes)

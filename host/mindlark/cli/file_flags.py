@@ -1,5 +1,6 @@
 """The flags that say what a file leaves unsaid."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,8 +11,13 @@ FileRateFlag = Annotated[
 ChannelNamesFlag = Annotated[
     str | None,
     typer.Option(
-        "--channel-names", help="Name a file's EEG channels, in order: a list or a montage."
+        "--channel-names",
+        help="A file's EEG channels in order, as a list or a montage. Or the role and name of any "
+        "channel or column: Ch1=C3,DC1=marker,AUX=emg:Jaw,5=skip.",
     ),
+]
+MarkersFlag = Annotated[
+    Path | None, typer.Option("--markers", help="A table of times and labels, or MNE's -eve.fif.")
 ]
 BrainFlowBoardFlag = Annotated[
     str | None,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
-from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag
+from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag, MarkersFlag
 from mindlark.cli.score_text import describe_board
 
 
@@ -16,6 +16,7 @@ def info(
     channel_names: ChannelNamesFlag = None,
     brainflow_board: BrainFlowBoardFlag = None,
     json: JsonFlag = False,
+    markers: MarkersFlag = None,
 ) -> None:
     """Describe a recording or a model."""
     from mindlark.decoding.model_file import describe_model, load_model, looks_like_model
@@ -29,7 +30,7 @@ def info(
             say(f"Board     {describe_board(model)[1]}")
         return
     recording = read_recording(
-        file, rate_hz=rate, channel_names=channel_names, board=brainflow_board
+        file, rate_hz=rate, channel_names=channel_names, board=brainflow_board, markers=markers
     )
     description = describe_recording(recording)
     warn_all(description["notes"])

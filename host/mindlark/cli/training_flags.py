@@ -24,6 +24,20 @@ EventsFlag = Annotated[
     str | None,
     typer.Option("--events", help="Marker text to class names, in order: T1=left,T2=right."),
 ]
+MarkerFilesFlag = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--markers",
+        help="A table of times and labels, or MNE's -eve.fif. Repeat it for each recording.",
+    ),
+]
+FileClassesFlag = Annotated[
+    str | None,
+    typer.Option(
+        "--file-classes",
+        help="For unmarked files, each of the class that its name holds: relaxed,focused.",
+    ),
+]
 RestFlag = Annotated[
     str | None,
     typer.Option(
@@ -128,6 +142,8 @@ def _shared_flags(
     channel_names: ChannelNamesFlag = None,
     board: BrainFlowBoardFlag = None,
     frequencies: FrequenciesFlag = None,
+    markers: MarkerFilesFlag = None,
+    file_classes: FileClassesFlag = None,
 ) -> None:
     """Only the signature is used: a flag for each field of `TrainingOptions`."""
 

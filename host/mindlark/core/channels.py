@@ -1,7 +1,7 @@
 """Electrode names: one spelling for each, and the montages that Mindlark knows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from mindlark.core.errors import MindlarkError
@@ -23,6 +23,7 @@ _COMMON_REFERENCE = re.compile(
     r"(?:linked[ _]?)?(?:ears?|mastoids?)|gnd|org|orig",
     re.IGNORECASE,
 )
+_UNQUOTABLE = re.compile(r"[,=\"$`\\!%\x00-\x1f\u201c-\u201e]")
 _TEN_TEN = re.compile(r"(FP|AF|FC|FT|CP|TP|PO|[NFCTPOIAM])(Z|10|[1-9])")
 
 
@@ -108,3 +109,24 @@ def parse_channels(text: str) -> tuple[str, ...]:
             f"Name channels, as in C3,Cz,C4, or a montage: {', '.join(MONTAGES)}.",
         )
     return names
+
+
+def quotable(name: str) -> str:
+    """Without what would split a list of names, or mean something to a shell in double quotes."""
+    return _UNQUOTABLE.sub("_", name)
+
+
+def filled_flag(items: Iterable[str | tuple[str, str]]) -> str:
+    """--channel-names as it is typed, from names, or pairs of a channel and what it is."""
+    parts = ((item,) if isinstance(item, str) else item for item in items)
+    text = ",".join("=".join(map(quotable, part)) for part in parts)
+    return f'--channel-names "{text}"'
+
+
+def naming_advice(names: Sequence[str], montage: str) -> str:
+    """For channels that are not named as electrodes. Only the user knows where they were."""
+    unnamed = [name for name in names if not is_scalp_electrode(name)]
+    spare = [name for name in MONTAGES[montage] if not has_channels(names, [name])]
+    if not (pairs := list(zip(unnamed, spare, strict=False))):
+        return ""
+    return f" To name a file's electrodes, put yours in {filled_flag(pairs)}."

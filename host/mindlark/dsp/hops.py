@@ -10,12 +10,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from mindlark.core import Bools, Floats, StreamInfo
+from mindlark.core import Bools, Floats, Ints, StreamInfo
 from mindlark.core.channels import find_channels
 from mindlark.dsp.resampling import HopResampler
 
 HOPS_PER_S = 10
+# Quiet EEG dips under this for a hop or two. A dead input, with only its own noise, stays there.
 FLAT_PEAK_TO_PEAK_UV = 1.0
+FLAT_HOPS = 10
+STILL_PEAK_TO_PEAK_UV = FLAT_PEAK_TO_PEAK_UV / 10  # one hop of this is flat
 _RAIL_MARGIN = 0.001  # of the converter's range
 _BRIDGED_SHARE_OF_HOP = 0.25  # a lost radio packet or two is not worth seconds of abstention
 _GAP_PIECE_SAMPLES = 4096
@@ -75,6 +78,7 @@ class HopCutter:
         self._last_input = np.full(len(channels), np.nan)
         self._last_output = np.zeros(len(channels))
         self._stand_ins: list[int] | None = None
+        self._quiet_hops: Ints | int = FLAT_HOPS  # each channel has yet to show a signal
 
     def ignore(self, positions: Sequence[int]) -> None:
         """From the next hop on, these channels repeat another, and so have no faults."""
@@ -102,7 +106,7 @@ class HopCutter:
         if self._offset is not None and self._is_healthy(raw):
             samples, fault = raw - self._offset, None
             faulty: tuple[int, ...] = ()
-            self._last_input = raw[-1]
+            self._last_input, self._quiet_hops = raw[-1], 0
         else:
             samples, fault, faulty = self._mend(raw)
         self._last_output = samples[-1]
@@ -111,7 +115,7 @@ class HopCutter:
         return Hop(self._hops * self._hop_samples / self._rate_hz, samples, fault, faulty)
 
     def _is_healthy(self, raw: Floats) -> bool:
-        """Nothing lost, railed or flat. On so few numbers, plain Python beats NumPy's calls."""
+        """Nothing lost, railed or quiet. On so few numbers, plain Python beats NumPy's calls."""
         ranked = raw.copy()
         ranked.sort(axis=0)  # NaN sorts last
         extremes = zip(ranked[0].tolist(), ranked[-1].tolist(), self._rails, strict=True)
@@ -131,7 +135,9 @@ class HopCutter:
         elif lost.mean(axis=0).max() > _BRIDGED_SHARE_OF_HOP:
             fault = "samples lost"
         else:
-            flat = np.nanmax(usable, axis=0) - np.nanmin(usable, axis=0) < FLAT_PEAK_TO_PEAK_UV
+            spans_uv = np.nanmax(usable, axis=0) - np.nanmin(usable, axis=0)
+            self._quiet_hops = np.where(spans_uv < FLAT_PEAK_TO_PEAK_UV, self._quiet_hops + 1, 0)
+            flat = (spans_uv < STILL_PEAK_TO_PEAK_UV) | (self._quiet_hops >= FLAT_HOPS)
             if flat.any():
                 fault, faulty = self._name("flat", flat), flat
                 usable[:, flat] = np.nan

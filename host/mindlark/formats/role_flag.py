@@ -1,29 +1,19 @@
 """The text of --channel-names: a list of names, or pairs such as 'DC1=marker'."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from mindlark.core import MindlarkError
-from mindlark.core.channels import standard_name
+from mindlark.core.channels import quotable, standard_name
 from mindlark.formats.signal_kinds import KIND_ORDER
 from mindlark.formats.tables.dialect import Column, SignalColumn
 from mindlark.formats.tables.makers.plain import plain_columns, signal_column
 
 ROLES = "an electrode's name, eeg, emg, imu, other, marker, counter, time_s, time_ms or skip"
-# What would split the flag, or mean something to a shell between double quotes.
-_UNQUOTABLE = re.compile(r"[,=\"$`\\!%\x00-\x1f\u201c-\u201e]")
 
 
 def has_pairs(items: Sequence[str]) -> bool:
     return any("=" in item for item in items)
-
-
-def filled_flag(items: Iterable[str | tuple[str, str]]) -> str:
-    """The flag as it is typed, from names or pairs."""
-    parts = ((item,) if isinstance(item, str) else item for item in items)
-    text = ",".join("=".join(_UNQUOTABLE.sub("_", word) for word in part) for part in parts)
-    return f'--channel-names "{text}"'
 
 
 def chosen_positions(
@@ -69,4 +59,4 @@ def chosen_column(text: str, name: str, old: Column) -> Column:
 
 
 def _key(name: str) -> str:
-    return standard_name(_UNQUOTABLE.sub("_", name)).casefold()
+    return standard_name(quotable(name)).casefold()

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mindlark.core import Floats, MindlarkError, Recording, Stream, StreamInfo
-from mindlark.core.channels import is_scalp_electrode, standard_name
+from mindlark.core.channels import filled_flag, is_scalp_electrode, standard_name
 from mindlark.core.recording import NO_EEG
 from mindlark.formats.habits import bookkeeping_role, find_maker, habit
 from mindlark.formats.markers import channel_markers, merged_markers
-from mindlark.formats.role_flag import chosen_column, chosen_positions, filled_flag, has_pairs
+from mindlark.formats.role_flag import chosen_column, chosen_positions, has_pairs
 from mindlark.formats.signal_kinds import KIND_ORDER, is_marker_name, is_numbered, kind_named
 from mindlark.formats.tables.dialect import Column, MarkerColumn, SignalColumn
 

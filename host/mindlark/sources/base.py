@@ -43,7 +43,7 @@ class Source(Closing):
 
     @property
     def eeg_stream(self) -> int:
-        return find_eeg(self.streams, self.name)
+        return find_eeg(self.streams, self.name, self.notes)
 
     def __iter__(self) -> Iterator[Chunk | Marker]:
         while (arrived := self.read()) is not None:

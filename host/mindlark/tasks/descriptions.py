@@ -26,6 +26,7 @@ class Task:
     learns_rest: bool = False  # and so has a switch, with --rest and --sensitivity
     network_low_hz: float = 2.0
     has_lights: bool = False  # each class is a light that flickers, and --frequencies says how fast
+    key_channels: tuple[str, ...] = ()  # worth more than the odd recording that lacks them
 
 
 IMAGERY = Task(
@@ -36,6 +37,7 @@ IMAGERY = Task(
     on_recorder=True,
     learns_rest=True,
     network_low_hz=7.0,  # below that, a glance at the cue gives it away
+    key_channels=("C3", "C4"),
 )
 P300 = Task(
     "p300",

@@ -8,6 +8,7 @@ from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.model import Model
 from mindlark.tasks.descriptions import IMAGERY, SSVEP, STATES, TASKS, load
 from mindlark.training.base import TrainingTask
+from mindlark.training.file_classes import with_file_classes
 from mindlark.training.networks.trainer import network_task
 from mindlark.training.options import (
     TrainingOptions,
@@ -15,6 +16,7 @@ from mindlark.training.options import (
     refuse_states_options,
     refuse_switch_options,
 )
+from mindlark.training.run_choice import choose_runs
 from mindlark.training.runs import Files, load_recordings
 from mindlark.training.score import CannotScoreError, Score
 
@@ -25,8 +27,8 @@ def evaluate(files: Files, **options: Any) -> Score:
     `files` are paths or recordings; `options` are the fields of `TrainingOptions`.
     """
     chosen = TrainingOptions(**options)
-    recordings = load_recordings(files, chosen.reading)
-    return _score(_open_task(recordings, chosen), recordings)
+    recordings, notes = open_recordings(files, chosen)
+    return _score(_open_task(recordings, chosen), notes)
 
 
 def train(files: Files, **options: Any) -> Model:
@@ -36,15 +38,24 @@ def train(files: Files, **options: Any) -> Model:
     its setting "unscored" says why.
     """
     chosen = TrainingOptions(**options)
-    recordings = load_recordings(files, chosen.reading)
+    recordings, notes = open_recordings(files, chosen)
     task = _open_task(recordings, chosen)
     task.check_storable()
     try:
-        score = _score(task, recordings)
+        score = _score(task, notes)
     except CannotScoreError as error:
         model = task.fit()
-        return replace(model, settings=model.settings | {"unscored": str(error)})
+        return replace(
+            model, settings=model.settings | {"unscored": " ".join((str(error), *notes))}
+        )
     return replace(task.fit(), score=score.to_json())
+
+
+def open_recordings(files: Files, options: TrainingOptions) -> tuple[list[Recording], list[str]]:
+    """The recordings to use, with notes on each and on those left out."""
+    loaded = with_file_classes(load_recordings(files, options.reading, options.markers), options)
+    kept, notes = choose_runs(loaded, options, TASKS[choose_task(loaded[0], options)])
+    return kept, [f"{item.name}: {note}" for item in kept for note in item.notes] + notes
 
 
 def choose_task(first: Recording, options: TrainingOptions) -> str:
@@ -71,7 +82,6 @@ def _open_task(recordings: Sequence[Recording], options: TrainingOptions) -> Tra
     return load(TASKS[name].training)(recordings, options)
 
 
-def _score(task: TrainingTask, recordings: Sequence[Recording]) -> Score:
+def _score(task: TrainingTask, file_notes: Sequence[str]) -> Score:
     score = task.evaluate()
-    file_notes = [f"{item.name}: {note}" for item in recordings for note in item.notes]
     return replace(score, notes=(*file_notes, *score.notes))

@@ -28,6 +28,9 @@ class TrainingOptions:
 
     `blocks` and `dense` size the cnn, `base` is the file of a network to adapt, and `seed` starts
     a network's training. `rate_hz`, `channel_names` and `board` are those of `read_recording`.
+
+    `markers` has a file of markers for each recording, in order. With `file_classes`, each
+    recording is one block of the class that its name holds.
     """
 
     task: str | None = None
@@ -54,6 +57,8 @@ class TrainingOptions:
     switch: bool = True
     sensitivity: int | None = None
     frequencies: Mapping[str, float] | str | None = None
+    markers: Sequence[str | Path] | str | Path | None = None
+    file_classes: Sequence[str] | str | None = None
 
     @property
     def reading(self) -> ReadOptions:

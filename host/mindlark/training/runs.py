@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 
 from mindlark.core import MindlarkError, Recording
@@ -40,11 +41,27 @@ class Run:
     rests: tuple[Rest, ...] = ()
 
 
-def load_recordings(files: Files, reading: ReadOptions | None = None) -> list[Recording]:
+def load_recordings(
+    files: Files,
+    reading: ReadOptions | None = None,
+    markers: Sequence[str | Path] | str | Path | None = None,
+) -> list[Recording]:
+    """`markers` has a file for each of `files`."""
     listed = [files] if isinstance(files, str | Path | Recording) else list(files)
     if not listed:
         raise MindlarkError("No recordings were given.", "Name one or more files.")
-    recordings = [open_recording(item, reading or ReadOptions()) for item in listed]
+    marker_files = [markers] if isinstance(markers, str | Path) else markers or []
+    if len(marker_files) not in (0, len(listed)):
+        raise MindlarkError(
+            f"There are {len(listed)} recordings, and --markers names {len(marker_files)}.",
+            "Give --markers once for each recording, in the same order.",
+        )
+    recordings = [
+        open_recording(
+            item, replace(reading or ReadOptions(), markers=Path(file) if file else None)
+        )
+        for item, file in zip_longest(listed, marker_files)
+    ]
     paths = [Path(item).absolute() for item in listed if not isinstance(item, Recording)]
     if len(paths) == len(listed) and len({path.parent for path in paths}) > 1:
         # The folder tells one run1.csv from another, and often says whose it is.
@@ -143,7 +160,10 @@ def _label_run(recording: Recording, labels: Mapping[str | float, int], rest: Se
 def markers_present(recordings: Sequence[Recording]) -> str:
     counts = Counter(marker.label for recording in recordings for marker in recording.markers)
     if not counts:
-        return "There are no markers at all; record with cues."
+        return (
+            "There are no markers at all. Give their file with --markers, name each file's class "
+            "with --file-classes, or record with cues."
+        )
     listed = ", ".join(
         f"{label} ({count})" for label, count in sorted(counts.most_common(_MARKERS_LISTED))
     )

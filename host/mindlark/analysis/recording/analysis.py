@@ -107,6 +107,7 @@ def analyze(
     rate_hz: float | None = None,
     channel_names: str | Sequence[str] | None = None,
     board: str | None = None,
+    markers: str | Path | None = None,
     reject: removal.Reject = False,
 ) -> RecordingAnalysis:
     """Measure a recording, whole and by condition. The options are the flags of `analyze`.
@@ -116,7 +117,7 @@ def analyze(
     removal.check_reject(reject)
     dma_mode = choose(dma_mode.replace("centered", "centred"), ("centred", "backward"), "DMA mode")
     asked_bands, removed = parse_bands(bands), _component_numbers(remove)
-    recording = open_recording(file, read_options(rate_hz, channel_names, board))
+    recording = open_recording(file, read_options(rate_hz, channel_names, board, markers))
     rate_hz, notes = recording.eeg.info.rate_hz, list(recording.notes)
     if len(recording.eeg) < WELCH_WINDOW_S * rate_hz:
         raise MindlarkError(

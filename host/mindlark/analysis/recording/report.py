@@ -11,6 +11,7 @@ from mindlark.analysis.recording.analysis import METHODS, RecordingAnalysis
 from mindlark.analysis.recording.tables import TABLES
 from mindlark.analysis.removal import describe_rejection
 from mindlark.core import Floats
+from mindlark.core.channels import naming_advice
 from mindlark.reports.csv_tables import write_csv
 from mindlark.reports.folder import refuse_other_files, table_opening
 from mindlark.reports.pages import Html, bullets, element, section, table, write_page
@@ -73,8 +74,8 @@ def _overview(analysis: RecordingAnalysis) -> list[Html]:
     notes = list(analysis.notes)
     if unplaced := [name for name in analysis.channels if not has_position(name)]:
         notes.append(
-            f"Head maps leave out channels with no 10-20 position: {', '.join(unplaced)}. "
-            "--channel-names gives channels their electrodes."
+            f"Head maps leave out channels with no 10-20 position: {', '.join(unplaced)}."
+            + naming_advice(analysis.channels, "ultracortex")
         )
     return [element("p", methods), conditions, *[section("Notes", bullets(notes))] * bool(notes)]
 

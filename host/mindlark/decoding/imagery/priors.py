@@ -13,7 +13,13 @@ from pathlib import Path
 import numpy as np
 
 from mindlark.core import MindlarkError, Recording, StreamInfo
-from mindlark.core.channels import IMAGERY_MONTAGES, channel_key, find_channels, has_channels
+from mindlark.core.channels import (
+    IMAGERY_MONTAGES,
+    channel_key,
+    find_channels,
+    has_channels,
+    naming_advice,
+)
 from mindlark.core.fingerprints import fingerprints
 from mindlark.decoding.feature_classifiers import index_array
 from mindlark.decoding.front_end import band_count, recording_windows
@@ -80,8 +86,8 @@ def prior_for_source(info: StreamInfo, where: str) -> Model:
     known = "; ".join(f"{name}: {', '.join(held)}" for name, held in IMAGERY_MONTAGES.items())
     raise MindlarkError(
         f"No prior fits the channels of {where} ({', '.join(info.channels)}).",
-        "Name the electrodes if they have no names (--channel-names for a file, --channels for a "
-        f"board), train a model, or use one of these montages. {known}.",
+        "Train a model, or use one of these montages, which --channels names for a board. "
+        f"{known}.{naming_advice(info.channels, 'recommended')}",
     )
 
 

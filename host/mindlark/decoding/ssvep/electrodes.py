@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from mindlark.core import MindlarkError
-from mindlark.core.channels import MONTAGES, electrode, is_auxiliary, standard_name
+from mindlark.core.channels import MONTAGES, electrode, is_auxiliary, naming_advice, standard_name
 from mindlark.core.electrodes import position
 
 MAX_CHANNELS = 8  # more add noise faster than signal, until a pattern is learnt
@@ -26,7 +26,7 @@ def posterior_channels(names: Sequence[str], where: str) -> tuple[str, ...]:
             f"{where} has no electrode at the back of the head, where a flickering light shows: "
             f"only {', '.join(spelled)}.",
             f"Use O1, O2 and Oz, or best {_BEST}. If they are there under other names, give "
-            "--channels for a board or headset, or --channel-names for a file.",
+            f"--channels for a board or headset.{naming_advice(spelled, 'occipital')}",
         )
     nearest = sorted(behind, key=lambda name: math.dist(position(name) or _OZ, _OZ))
     return tuple(name for name in behind if name in nearest[:MAX_CHANNELS])

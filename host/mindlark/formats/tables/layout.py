@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mindlark.core import MindlarkError
+from mindlark.core.channels import filled_flag
 from mindlark.formats.habits import find_maker, is_unix_seconds
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.role_flag import (
     ROLES,
     chosen_column,
     chosen_positions,
-    filled_flag,
     has_pairs,
 )
 from mindlark.formats.tables.body import Body, find_body, guess_names

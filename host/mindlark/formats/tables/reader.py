@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from mindlark.core import Bools, Floats, Ints, MindlarkError, Recording
+from mindlark.core.channels import filled_flag
 from mindlark.formats.errors import check_channels
 from mindlark.formats.markers import markers_within
 from mindlark.formats.openbci.timing import time_lossy_cyton
 from mindlark.formats.options import ReadOptions
-from mindlark.formats.role_flag import filled_flag
 from mindlark.formats.roles import with_roles
 from mindlark.formats.tables.body import find_body
 from mindlark.formats.tables.dates import DateReader, is_date

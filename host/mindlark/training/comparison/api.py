@@ -5,7 +5,7 @@ from typing import Any
 from mindlark.core import MindlarkError
 from mindlark.core.parallel import Progress
 from mindlark.tasks.descriptions import TASKS
-from mindlark.training.api import choose_task
+from mindlark.training.api import choose_task, open_recordings
 from mindlark.training.comparison.pipelines import pipelines_plan
 from mindlark.training.comparison.result import Comparison, judge
 from mindlark.training.comparison.states import Sweep, states_plan
@@ -13,7 +13,7 @@ from mindlark.training.comparison.store import run_plan
 from mindlark.training.networks.fit import NETWORKS
 from mindlark.training.networks.trainer import refuse_flags
 from mindlark.training.options import TrainingOptions, listed, refuse_switch_options
-from mindlark.training.runs import Files, load_recordings
+from mindlark.training.runs import Files
 
 
 def compare(
@@ -47,7 +47,7 @@ def compare(
     if "cnn" not in named:
         sizes = {"--blocks": chosen.blocks is not None, "--dense": chosen.dense is not None}
         refuse_flags(sizes, "A comparison without cnn")
-    recordings = load_recordings(files, chosen.reading)
+    recordings, notes = open_recordings(files, chosen)
     task = choose_task(recordings[0], chosen)
     if TASKS[task].any_sensor:
         plan = states_plan(recordings, chosen, depths, widths)
@@ -58,7 +58,7 @@ def compare(
             "Networks are compared on the windows of the states task.",
             "Add --task states, and for trials their span, such as --epoch 0.5,3.5.",
         )
-    plan.notes[:0] = [f"{item.name}: {note}" for item in recordings for note in item.notes]
+    plan.notes[:0] = notes
     probabilities, reused = run_plan(
         plan, jobs=jobs, scheduler=scheduler, resume=resume, progress=progress
     )

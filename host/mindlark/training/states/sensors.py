@@ -14,6 +14,7 @@ from mindlark.core.channels import (
     parse_channels,
     standard_name,
 )
+from mindlark.core.recording import NO_EEG
 from mindlark.decoding.states.features import EEG_FEATURES, MIN_RAW_EMG_RATE_HZ, SensorPart
 from mindlark.decoding.states.front_end import PartReader, find_stream
 from mindlark.training.options import TrainingOptions, choose, listed
@@ -95,7 +96,8 @@ def _asked_for(
     if (missing := [sensor for sensor in sensors if sensor not in present]) or not sensors:
         raise MindlarkError(
             f"{recording.name} has no {' or '.join(missing) or 'sensor'} channels to use.",
-            f"Its sensors are: {', '.join(present) or 'none'}. --emg NAMES marks channels as EMG.",
+            f"Its sensors are: {', '.join(present) or 'none'}. --emg NAMES marks channels as EMG."
+            + "".join(f" {note}" for note in recording.notes if note.startswith(NO_EEG)),
         )
     chosen = []
     for part in parts:
