@@ -68,9 +68,9 @@ typedef struct {
 typedef float (*DecoderClassifier)(const float *features);
 
 typedef struct {
-    int32_t last_count, lowest, highest;
-    int32_t history[4]; // without offset, in 1/128 counts, newest first
-    bool has_last;
+    int32_t raised_last; // the last count plus an offset, or 0 if there is none
+    int32_t lowest, highest;
+    int32_t history[4];      // without offset, in 1/128 counts, newest first
     uint8_t quiet_hops_left; // before it counts as flat
 } DecoderInput;
 

@@ -8,6 +8,7 @@
 #include "decoder_multiply.h"
 
 #define RAILED_COUNTS INT32_C(8371831)
+#define RAISED_BY (INT32_C(1) << 30) // so that no count has a top byte of 0
 
 enum { BRIDGED_SAMPLES = 6 }; // a hop may lose this many
 enum { FLAT_HOPS = 10 };      // so many quiet hops in a row are flat,
@@ -27,7 +28,7 @@ DECODER_INLINE int32_t saturate(int32_t value, uint8_t top) {
 DECODER_INLINE int32_t take_count(DecoderInput *input, int32_t count, bool *railed) {
     if (count >= RAILED_COUNTS || count <= -RAILED_COUNTS) {
         *railed = true;
-        input->has_last = false;
+        input->raised_last = 0;
         return 0;
     }
     if (count < input->lowest) {
@@ -36,10 +37,9 @@ DECODER_INLINE int32_t take_count(DecoderInput *input, int32_t count, bool *rail
     if (count > input->highest) {
         input->highest = count;
     }
-    int32_t step = input->has_last ? count - input->last_count : 0;
-    input->last_count = count;
-    input->has_last = true;
-    return step;
+    int32_t raised = count + RAISED_BY, last = input->raised_last;
+    input->raised_last = raised;
+    return (uint8_t)((uint32_t)last >> 24) != 0 ? raised - last : 0;
 }
 
 // previous * 7/8 + step, in 1/128 counts. The sum is formed at half scale, where it fits.
@@ -62,7 +62,7 @@ DECODER_INLINE int32_t input_take(DecoderInput *input, const int32_t *counts, ui
     if (counts != NULL) {
         step = take_count(input, counts[position], railed);
     } else {
-        input->has_last = false;
+        input->raised_last = 0;
     }
     return integrate(input->history[0], step);
 }

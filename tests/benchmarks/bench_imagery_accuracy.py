@@ -54,6 +54,19 @@ def measure(number, folder):
     }
 
 
+def later_days(folder):
+    """Trained on three days and decoding two more. No answer counts as wrong."""
+    days = [mindlark.read_recording(path) for path in sorted(folder.iterdir())]
+    model, runs = (
+        mindlark.train(days[:3], events="left,right"),
+        label_runs(days[3:], "left,right")[1],
+    )
+    outcomes = [outcome for run in runs for outcome in trial_outcomes(model, run)]
+    return np.mean(
+        [bool(o.probabilities) and np.argmax(o.probabilities) == o.label for o in outcomes]
+    )
+
+
 def print_table(folders, rows):
     """Prints a row a person, and returns the columns."""
     print(" " * 4 + "".join(f" {name:>15}" for name in rows[0]))
@@ -75,6 +88,8 @@ def main():
         report.figure("shuffled labels", column["shuffled"].mean(), at_least=0.45, at_most=0.55)
         report.figure("people called above chance", column["above chance"].sum(), spec="d")
         report.figure("  with shuffled labels", column["shuffled above"].sum(), at_most=1, spec="d")
+        for folder in sorted((data_dir() / "imagery_graz").iterdir()):
+            report.figure(f"Graz 2b {folder.name}, days 4 and 5", later_days(folder), at_least=0.78)
 
 
 if __name__ == "__main__":

@@ -41,3 +41,23 @@ def test_one_lost_sample_is_bridged():
     cleaned, faults = cut(samples, 160)
     assert np.isfinite(cleaned).all()
     assert faults == {None}
+
+
+def flat_hops(samples):
+    cutter = HopCutter(StreamInfo("eeg", 160, ("C3",)), ["C3"], 160, 16, "test")
+    return [at for at, hop in enumerate(cutter.push(samples[:, None])) if hop.fault == "C3 flat"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "span_uv", "flat"),
+    [
+        (np.s_[160:304], 0.6, []),  # quiet for 0.9 s
+        (np.s_[160:352], 0.6, [19, 20, 21]),
+        (np.s_[160:176], 0.05, [10]),
+        (np.s_[:48], 0.6, [0, 1, 2]),
+    ],
+)
+def test_a_channel_is_flat_once_it_is_still_or_has_been_quiet_for_a_second(rows, span_uv, flat):
+    samples = tone(10, 160)
+    samples[rows] *= span_uv / 200
+    assert flat_hops(samples) == flat

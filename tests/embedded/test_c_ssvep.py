@@ -75,11 +75,17 @@ def test_it_abstains_where_the_host_does(eeg):
     counts = to_counts(eeg + OFFSETS_UV)
     counts[2000, 3] = 2**23 - 1
     counts[4000:4100, 0] = counts[4000, 0]
+    for rows in (np.s_[12_000:12_225], np.s_[13_000:13_250]):  # quiet for 0.9 s, and dead for 1 s
+        counts[rows, 1] = counts[rows.start, 1] + np.arange(rows.start, rows.stop) % 7 * 4
     for start, lost in ((100, 333), (5500, 6), (6000, 7), (8020, 26), (10_003, 1001)):
         counts[start : start + lost] = np.nan
     run = assert_matches_host(MODEL, counts)
-    assert np.isnan([run.probabilities[at] for at in (2025, 4050, 6025, 8100, 11_100)]).all()
-    assert not np.isnan([run.probabilities[at] for at in (2000, 2775, 5600, 15_000)]).any()
+    assert np.isnan(
+        [run.probabilities[at] for at in (2025, 4050, 6025, 8100, 11_100, 13_250)]
+    ).all()
+    assert not np.isnan(
+        [run.probabilities[at] for at in (2000, 2775, 5600, 12_225, 13_225, 15_000)]
+    ).any()
 
 
 def test_the_avr_gives_the_same_commands_as_portable_c(eeg):

@@ -79,7 +79,7 @@ def habit(values: Floats) -> str:
     steps = np.diff(present)
     if len(steps) < 2:
         return "S"
-    if max((steps == 1).mean(), (steps == 2).mean()) > _USUAL_SHARE:
+    if max((np.abs(steps - step) < 0.3).mean() for step in (1, 2)) > _USUAL_SHARE:
         return "C"
     if (steps == 0).mean() > _USUAL_SHARE:
         return "H"

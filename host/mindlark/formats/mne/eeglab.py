@@ -2,11 +2,18 @@
 
 import struct
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mindlark.core import MindlarkError, Recording
-from mindlark.formats.errors import MAX_LOADED_VALUES, DamagedFileError, OverLimitError
+from mindlark.formats.errors import (
+    MAX_LOADED_VALUES,
+    DamagedFileError,
+    OverLimitError,
+    check_loadable,
+)
+from mindlark.formats.markers import plain_label
 from mindlark.formats.mne.files import read_with_mne
 
 _HEADER_BYTES = 128
@@ -19,21 +26,27 @@ def is_matlab(head: bytes) -> bool:
 
 
 def read_eeglab(path: Path) -> Recording:
-    return read_with_mne(path, "EEGLAB", _open)
+    recording = read_with_mne(path, "EEGLAB", _open)
+    markers = tuple(replace(m, label=plain_label(m.label)) for m in recording.markers)
+    return replace(recording, markers=markers)
 
 
 def _open(mne: Any, path: Path) -> Any:
-    from scipy.io import whosmat
+    from scipy.io import loadmat
 
     _check_expanded_size(path)
-    variables = {name for name, _, _ in whosmat(path, appendmat=False)}
-    if "EEG" not in variables and not {"srate", "data"} <= variables:
+    wanted = ("EEG", "nbchan", "pnts")
+    variables = loadmat(path, appendmat=False, variable_names=wanted, simplify_cells=True)
+    fields = variables.get("EEG", variables)
+    if not (isinstance(fields, dict) and {"nbchan", "pnts"} <= fields.keys()):
         raise MindlarkError(
             f"{path} is a MATLAB file, but not an EEGLAB dataset.",
             "Save its samples as CSV, a row for each, with writematrix.",
         )
+    check_loadable(int(fields["pnts"]), int(fields["nbchan"]))
+    del variables, fields
     try:
-        return mne.io.read_raw_eeglab(path)
+        return mne.io.read_raw_eeglab(path, preload=True)
     except FileNotFoundError as error:
         raise MindlarkError(
             f"{path} keeps its samples in an .fdt file, which is missing.",

@@ -100,7 +100,7 @@ def guess_names(body: Body) -> tuple[str, ...]:
             names.append("skip" if "time" in names else "time")
         elif letter == "E" or (at == len(body.values) - 1 and at and is_codes):
             names.append("marker")
-        elif letter == "C" and (at or np.median(np.diff(column)) == 1):
+        elif letter == "C" and (at or np.median(np.diff(column)) == 1 or np.diff(column).min() < 0):
             names.append("index")
         elif not {*names} - {"time"} and at < len(body.values) - 1 and _keeps_rising(column):
             names.append("time")
