@@ -130,9 +130,17 @@ def test_the_advice_for_a_file_with_no_eeg_works_and_is_safe_to_paste(tmp_path, 
     with pytest.raises(MindlarkError, match="holds no EEG") as caught:
         _ = read_recording(path).eeg
     assert advised_names(caught.value) == "links=eeg,_(rechts)_x_=eeg"
-    for names in (advised_names(caught.value), "C3,C4"):
+    for names in (advised_names(caught.value), "C3,C4,skip"):
         eeg = read_recording(path, channel_names=names).eeg
         np.testing.assert_allclose(eeg.samples, EEG[:, :2], atol=0.01)
+
+
+def test_a_list_names_the_first_channels_of_an_unlabelled_stream(tmp_path):
+    path = as_xdf(tmp_path, {f"Ch{at + 1}": EEG[:, at] for at in range(3)}, kind="Data")
+    assert kinds(read_recording(path, channel_names="C3,C4")) == {
+        "eeg": ("C3", "C4"),
+        "other": ("Ch3",),
+    }
 
 
 def test_an_unlabelled_stream_in_the_unicorns_layout(tmp_path):
@@ -184,3 +192,24 @@ def test_an_unknown_binary_file_is_called_unknown(tmp_path, dtype, title):
     (tmp_path / "a.csv").write_bytes(title + (np.abs(EEG) * 3).astype(dtype).tobytes())
     with pytest.raises(MindlarkError, match=r"not a recording in a known format.*unknown binary"):
         read_recording(tmp_path / "a.csv")
+
+
+def test_a_trigger_is_known_by_its_type_or_its_streams(tmp_path):
+    times_s, codes = np.arange(1000) / 250, pulses()[:, None]
+    parts = [files.header(1, "EEG", 250, [("C3", "EEG", ""), ("X9", "stim", "")])]
+    parts += [files.samples(1, times_s, np.hstack((EEG[:, :1], codes)))]
+    parts += [files.header(2, "Markers", 250, [("", "", "")]), files.samples(2, times_s, 5 * codes)]
+    recording = read_recording(files.save(tmp_path / "a.xdf", *parts))
+    assert sorted(marks(recording)) == [(1, "1"), (1, "5"), (3, "10"), (3, "2")]
+
+
+def test_codes_on_a_channel_that_claims_to_be_in_volts(tmp_path):
+    path = save_edf(tmp_path / "a.edf", {"C3": EEG[:, 0] / 1e3, "Zed": pulses()}, unit="V")
+    assert marks(read_recording(path)) == PULSES
+
+
+def test_codes_in_a_column_of_no_known_kind_are_offered_as_markers(tmp_path):
+    path = as_table(tmp_path, CAP | {"Taste": pulses(), "run": np.ones(1000)}, unit="")
+    names = advised_names(read_recording(path).notes[0])
+    recording = read_recording(path, channel_names=names)
+    assert (marks(recording), recording.notes) == (PULSES, ())

@@ -11,7 +11,7 @@ import typer
 from mindlark.cli import named_models
 from mindlark.cli import source_flags as flags
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
-from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag
+from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, MarkersFlag
 from mindlark.cli.switch_flags import FrequenciesFlag, SensitivityFlag, SwitchFlag, set_switch
 from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
@@ -52,6 +52,7 @@ def run(
     sensitivity: SensitivityFlag = None,
     switch: SwitchFlag = True,
     frequencies: FrequenciesFlag = None,
+    markers: MarkersFlag = None,
 ) -> None:
     """Decode a source live, until it ends or you press Ctrl-C."""
     from mindlark.cli.live_line import decision_text, live_line
@@ -83,6 +84,7 @@ def run(
                 model=loaded,
                 channel_names=channel_names,
                 board=brainflow_board,
+                markers=markers,
             )
         )
         warn_all(opened.notes)

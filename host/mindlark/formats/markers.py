@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,12 +61,19 @@ def merged_markers(
 
 
 def with_trigger_markers(
-    markers: Sequence[Marker], streams: Iterable[Stream], notes: list[str]
+    markers: Sequence[Marker],
+    streams: Iterable[Stream],
+    notes: list[str],
+    typed: Collection[tuple[str, str]] = (),
 ) -> tuple[Marker, ...]:
-    """`markers`, and the codes on every channel that is named as a trigger."""
+    """`markers`, and the codes on every channel that is named as a trigger.
+
+    `typed` has further triggers, by their stream's name and their own.
+    """
     for stream in streams:
         for column, name in enumerate(stream.info.channels):
-            if stream.info.kind == "other" and is_marker_name(name):
+            is_trigger = is_marker_name(name) or (stream.info.name, name) in typed
+            if stream.info.kind == "other" and is_trigger:
                 found = channel_markers(stream, column, notes)
                 markers = merged_markers(markers, found, 0.51 / stream.info.rate_hz)
     return tuple(markers)

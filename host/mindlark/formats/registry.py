@@ -13,9 +13,10 @@ from mindlark.formats.mne.eeglab import is_matlab, read_eeglab
 from mindlark.formats.openbci.gui import is_openbci_gui, read_openbci_gui
 from mindlark.formats.openbci.sd import is_cyton_sd, read_cyton_sd
 from mindlark.formats.options import ReadOptions, read_options
-from mindlark.formats.roles import no_eeg_note, with_channel_names, with_roles
+from mindlark.formats.roles import with_channel_names, with_roles
 from mindlark.formats.tables.reader import is_table, read_table
 from mindlark.formats.tables.text import is_text
+from mindlark.formats.unnamed_channels import unknown_channel_notes
 from mindlark.formats.unstated_units import in_microvolts
 from mindlark.formats.xdf.reader import is_xdf, read_xdf
 
@@ -98,7 +99,8 @@ def _read(path: Path, options: ReadOptions) -> Recording:
         raise errors.unreadable(path, error) from error
     if not reader.names_its_channels:
         recording = with_roles(recording, options.channel_names)
-    return in_microvolts(replace(recording, notes=(*recording.notes, *no_eeg_note(recording))))
+    notes = unknown_channel_notes(recording)
+    return in_microvolts(replace(recording, notes=(*recording.notes, *notes)))
 
 
 def _reader_for(path: Path) -> Reader:

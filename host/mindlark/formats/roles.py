@@ -7,15 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mindlark.core import Floats, MindlarkError, Recording, Stream, StreamInfo
-from mindlark.core.channels import filled_flag, is_scalp_electrode, standard_name
-from mindlark.core.recording import NO_EEG
-from mindlark.formats.habits import bookkeeping_role, find_maker, habit
+from mindlark.core.channels import filled_flag, standard_name
 from mindlark.formats.markers import channel_markers, merged_markers
 from mindlark.formats.role_flag import chosen_column, chosen_positions, has_pairs
 from mindlark.formats.signal_kinds import KIND_ORDER, is_marker_name, is_numbered, kind_named
 from mindlark.formats.tables.dialect import Column, MarkerColumn, SignalColumn
+from mindlark.formats.unnamed_channels import false_eeg, makers_names
 
-_ROWS_JUDGED = 4096
 _NO_RAILS = (-np.inf, np.inf)
 
 
@@ -55,11 +53,21 @@ def with_roles(recording: Recording, names: Sequence[str] | None) -> Recording:
     if names and not has_pairs(names) and len(names) == len(_listed_channels(recording)):
         return with_channel_names(recording, names)
     notes: list[str] = []
+    recording = _reassigned(
+        recording,
+        {
+            _Channel(stream, at): text
+            for stream in recording.streams
+            for at, text in makers_names(stream, notes).items()
+        },
+    )
     chosen = _chosen(recording, names) if names and has_pairs(names) else {}
     guessed = {
-        channel: text
+        _Channel(stream, at): role
         for stream in recording.streams
-        for channel, text in _guesses(stream, chosen, notes).items()
+        for at, role in false_eeg(
+            stream, [one.column for one in chosen if one.stream is stream], notes
+        ).items()
     }
     recording = _reassigned(replace(recording, notes=(*recording.notes, *notes)), guessed | chosen)
     return recording if chosen else with_channel_names(recording, names)
@@ -73,7 +81,9 @@ def with_channel_names(recording: Recording, names: Sequence[str] | None) -> Rec
         return _reassigned(recording, _chosen(recording, names))
     channels = _listed_channels(recording)
     has_eeg = any(info.kind == "eeg" for info in recording.infos)
-    if len(names) > len(channels) or (has_eeg and len(names) < len(channels)):
+    # An unlabelled stream starts with its electrodes, so the list may stop after them.
+    may_stop = not has_eeg and all(is_numbered(channel.name) for channel in channels)
+    if len(names) > len(channels) or (len(names) < len(channels) and not may_stop):
         pairs = [(channel.name, name) for channel, name in zip(channels, names, strict=False)]
         raise MindlarkError(
             f"{recording.name} has {len(channels)} {'EEG ' * has_eeg}channels, "
@@ -84,18 +94,6 @@ def with_channel_names(recording: Recording, names: Sequence[str] | None) -> Rec
     is_role = [":" in name or name.casefold() in ("skip", "marker") for name in names]
     texts = [n if own or not has_eeg else f"eeg:{n}" for n, own in zip(names, is_role, strict=True)]
     return _reassigned(recording, dict(zip(channels, texts, strict=False)))
-
-
-def no_eeg_note(recording: Recording) -> list[str]:
-    """For a recording whose signals are all of no known kind."""
-    channels = _channels(recording)
-    if not channels or any(info.kind != "other" for info in recording.infos):
-        return []
-    unknown = [channel for channel in channels if not kind_named(channel.name)] or channels
-    heads = {stream: stream.read(0, _ROWS_JUDGED) for stream in recording.streams}
-    lively = [one for one in unknown if habit(heads[one.stream][:, one.column]) in "SN"]
-    flag = filled_flag((channel.name, "eeg") for channel in lively)
-    return [f"{NO_EEG} Say which are, with eeg or their electrodes: {flag}."] if lively else []
 
 
 def _channels(recording: Recording) -> list[_Channel]:
@@ -114,46 +112,6 @@ def _chosen(recording: Recording, pairs: Sequence[str]) -> dict[_Channel, str]:
     channels = _channels(recording)
     found = chosen_positions([(channel.name,) for channel in channels], pairs, recording.name)
     return {channels[at]: text for at, text in found.items()}
-
-
-def _guesses(stream: Stream, chosen: dict[_Channel, str], notes: list[str]) -> dict[_Channel, str]:
-    names = stream.info.channels
-    if stream.info.gains or all(map(is_scalp_electrode, names)):  # only our boards state a gain
-        return {}
-    channels = [_Channel(stream, at) for at in range(len(names))]
-    head = stream.read(0, _ROWS_JUDGED)
-    if all(map(is_numbered, names)) and (maker := find_maker(list(head.T))):
-        taken = maker.names(len(names))
-        notes.append(f"The channels are in {maker.name}'s layout. {maker.advice}".strip())
-        return dict(zip(channels, taken, strict=True))
-    habits = [habit(column) for column in head.T]
-    if stream.info.kind != "eeg" or not {"S", "N"} & set(habits):
-        return {}
-    has_cap = any(map(is_scalp_electrode, names))
-    doubtful = [
-        channel
-        for channel, letter in zip(channels, habits, strict=True)
-        if letter in "HC" and channel not in chosen and not is_scalp_electrode(channel.name)
-        if has_cap or is_numbered(channel.name)
-    ]
-    roles = {}
-    for channel, values in zip(doubtful, _whole_columns(stream, doubtful).T, strict=True):
-        is_idle = has_cap and not is_numbered(channel.name) and len(np.unique(values)) == 1
-        if role := "other" if is_idle else bookkeeping_role(values):
-            roles[channel] = "marker" if role == "marker" else "other"
-    if roles:
-        notes.append(
-            f"By their values, {', '.join(channel.name for channel in roles)} are not EEG. They "
-            f"were read as {filled_flag((c.name, role) for c, role in roles.items())}; "
-            "put eeg for any that is."
-        )
-    return roles
-
-
-def _whole_columns(stream: Stream, channels: Sequence[_Channel]) -> Floats:
-    columns = [channel.column for channel in channels]
-    starts = range(0, len(stream) if columns else 1, _ROWS_JUDGED)
-    return np.concatenate([stream.read(at, at + _ROWS_JUDGED)[:, columns] for at in starts])
 
 
 def _reassigned(recording: Recording, texts: dict[_Channel, str]) -> Recording:

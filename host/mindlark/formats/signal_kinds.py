@@ -32,7 +32,7 @@ _MARKER = re.compile(
     r"(?:eeg|hardware|software|hw|sw|digital|event|ext)?"
     r"(?:(?:marker|mark|mrk|event|trigger|trig|trg|ttl|stim|sti|stimulus|annotation|cue)s?"
     r"(?:channel|chan|ch|line|in|input|code|id|label|name|value(?:int)?|hardware|software)?"
-    r"|eventtype|status)\d*"
+    r"|eventtype|status|digital(?:in|input)?|di[no]|lpt|buttons?)\d*"
 )
 
 

@@ -40,6 +40,7 @@ def open_source(
     model: Model | None = None,
     channel_names: str | Sequence[str] | None = None,
     board: str | None = None,
+    markers: str | Path | None = None,
 ) -> Source:
     """Open a file, `sim`, `serial:PORT`, `wifi:HOST`, `ble:NAME`, `cyton:PORT`, `lsl:NAME`,
     `muse` or `brainflow:BOARD`. None finds a plugged-in board.
@@ -48,14 +49,14 @@ def open_source(
     where the electrodes are, for a source that does not know. `rate_hz` and `gain` set a board.
     Of a headset that labels its electrodes, `channels` picks some. Without `channels`, the
     electrodes are taken to be those of `model`, whose task the simulated person also does. A file
-    takes `rate_hz`, `channel_names` and `board` as `read_recording` does.
+    takes `rate_hz`, `channel_names`, `board` and `markers` as `read_recording` does.
     """
     if source is None:
         source = find_board()
     scheme, port = _live_scheme(source)
-    if scheme and (channel_names is not None or board is not None):
+    if scheme and (channel_names, board, markers) != (None, None, None):
         raise MindlarkError(
-            f"--channel-names and --brainflow-board are for files, and {source} is not one.",
+            f"--channel-names, --markers and --brainflow-board are for files, not {source}.",
             "Name a live source's electrodes with --channels.",
         )
     wiring = model_wiring(model) if model and channels is None else None
@@ -80,7 +81,9 @@ def open_source(
         rate_hz = 250 if rate_hz is None else checked_rate_hz(rate_hz)
         return open_simulated(model, channels, float(rate_hz), speed)
     _refuse_if_no_file_was_meant(source)
-    recording = read_recording(source, rate_hz=rate_hz, channel_names=channel_names, board=board)
+    recording = read_recording(
+        source, rate_hz=rate_hz, channel_names=channel_names, board=board, markers=markers
+    )
     return ReplaySource(recording, speed)
 
 

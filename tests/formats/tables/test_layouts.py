@@ -154,6 +154,7 @@ def text(rows, separator=",", end="\n", decimal="."):
 SAVED_AS = {
     "commas": lambda rows: text(rows).encode(),
     "tabs and CR LF": lambda rows: text(rows, "\t", "\r\n").encode("utf-8-sig"),
+    "a separator at each end": lambda rows: text(rows, end=",\n").encode(),
     "decimal commas": lambda rows: text(rows, ";", decimal=",").encode("cp1252"),
     "UTF-16 and CR": lambda rows: text(rows, ", ", "\r").encode("utf-16"),
 }

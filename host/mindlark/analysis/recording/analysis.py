@@ -22,7 +22,7 @@ from mindlark.analysis.methods.ica import Ica
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, BandPower, Spectrum, band_power, psd
 from mindlark.analysis.preparation import Names, Prepared, prepare
 from mindlark.core import Floats, MindlarkError, Recording
-from mindlark.core.channels import find_channels
+from mindlark.core.channels import find_channels, naming_advice
 from mindlark.formats.options import read_options
 from mindlark.formats.registry import open_recording
 from mindlark.training.options import choose
@@ -224,8 +224,8 @@ def _ica_notes(ica: Ica) -> Iterable[str]:
         yield "ICA did not settle. Check the components before trusting them."
     if not ica.frontal:
         yield (
-            "Blinks cannot be proposed without both frontal and other electrodes. Name the "
-            "channels with --channel-names, or pick components with --remove."
+            "Blinks cannot be proposed without both frontal and other electrodes. Pick "
+            f"components with --remove.{naming_advice(ica.channels, 'ultracortex')}"
         )
 
 

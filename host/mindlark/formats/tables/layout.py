@@ -10,7 +10,6 @@ from mindlark.core.channels import filled_flag
 from mindlark.formats.habits import find_maker, is_unix_seconds
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.role_flag import (
-    ROLES,
     chosen_column,
     chosen_positions,
     has_pairs,
@@ -105,13 +104,13 @@ def _named_layout(path: Path, header: Header, notes: list[str]) -> Layout:
 def _unnamed_layout(path: Path, body: Body, options: ReadOptions, notes: list[str]) -> Layout:
     width, given = len(body.header.names), options.channel_names or ()
     header = replace(body.header, names=tuple(str(at + 1) for at in range(width)))
+    n_empty = int(not any(row[-1] for row in body.rows))  # each line ends with a separator
     if options.board is not None:
-        if not any(row[-1] for row in body.rows):  # each line ends with a separator
-            header = replace(header, names=header.names[:-1])
+        header = replace(header, names=header.names[: width - n_empty])
         dialect = brainflow_dialect(options.board, header)
         return Layout(header, dialect, dialect.columns(header.names), None)
-    maker = find_maker(body.values)
-    names = maker.names(width) if maker else guess_names(body)
+    maker = find_maker(body.values[: width - n_empty])
+    names = maker.names(width - n_empty) + ("skip",) * n_empty if maker else guess_names(body)
     if maker and maker.name == "Enobio":
         names = _with_enobio_electrodes(names, path.with_suffix(".info"))
     is_told = len(given) == width or has_pairs(given)
@@ -123,14 +122,11 @@ def _unnamed_layout(path: Path, body: Body, options: ReadOptions, notes: list[st
             f"other table, correct and add {filled_flag(names)}.",
         )
     if len(given) != width:
+        whose = f"{maker.name}'s" if maker else ", ".join(names)
+        advice = f" {maker.advice}" if maker and maker.advice and not given else ""
         notes.append(
-            f"There is no header, so the columns were taken as {', '.join(names)}. "
-            + (
-                f"That is {maker.name}'s layout. {maker.advice} ".replace("  ", " ")
-                if maker
-                else ""
-            )
-            + f"If that is wrong, correct and add {filled_flag(names)}, where each is {ROLES}."
+            f"There is no header, so the columns were taken as {whose}.{advice} If that is "
+            f"wrong, correct and add {filled_flag(names)}."
         )
     columns = plain_columns(names, unknown="eeg")
     return Layout(header, PLAIN_TABLE, columns, None, rate_hz=maker.rate_hz if maker else None)

@@ -12,7 +12,13 @@ import numpy as np
 from mindlark.core import Floats, Ints, Marker, Recording, Stream, StreamInfo, StreamKind
 from mindlark.core.channels import is_scalp_electrode, standard_name
 from mindlark.formats.markers import markers_within, plain_label, with_trigger_markers
-from mindlark.formats.signal_kinds import KIND_ORDER, channel_kinds, given_unit, kind_named
+from mindlark.formats.signal_kinds import (
+    KIND_ORDER,
+    channel_kinds,
+    given_unit,
+    is_marker_name,
+    kind_named,
+)
 from mindlark.formats.stores import DiskStore, bounded_gaps, is_plausible_rate, with_gaps
 from mindlark.formats.xdf.chunks import MAGIC
 from mindlark.formats.xdf.header import StreamHeader
@@ -74,7 +80,8 @@ def read_xdf(path: Path) -> Recording:
         times_s -= times_s.min()
     moved = [replace(m, time_s=float(time_s)) for m, time_s in zip(markers, times_s, strict=True)]
     if not is_ours:
-        moved = list(with_trigger_markers(moved, streams, notes))
+        typed = {name for signal in signals for name in _typed_triggers(signal.index.header)}
+        moved = list(with_trigger_markers(moved, streams, notes, typed))
     end_s = max((stream.time_s(len(stream)) for stream in streams), default=math.inf)
     start_s = min((stream.time_s(-1) for stream in streams), default=-math.inf)
     kept = markers_within(moved, start_s, end_s, notes)
@@ -144,6 +151,16 @@ def _signal(index: StreamIndex, notes: list[str]) -> _Signal:
         index.header = replace(header, is_ours=False)
         gap_rows[0] = 0
     return _Signal(index, _groups(header), runs, gap_rows)
+
+
+def _typed_triggers(header: StreamHeader) -> list[tuple[str, str]]:
+    """The stream's name with that of each channel whose type, or whose stream's, is a trigger."""
+    channels = map(header.channel, range(header.n_channels))
+    return [
+        (header.name, standard_name(channel.label))
+        for channel in channels
+        if is_marker_name(channel.type or header.type)
+    ]
 
 
 def _groups(header: StreamHeader) -> dict[StreamKind, list[int]]:

@@ -9,8 +9,12 @@ from mindlark.formats.tables.dialect import Column, Dialect, MarkerColumn, Signa
 _RAILS_UV = (0.0, 1682.815)
 
 
+def _key(name: str) -> str:
+    return name.casefold().replace(" ", "_")
+
+
 def _column(name: str) -> Column:
-    group, _, label = name.casefold().partition("_")
+    group, _, label = _key(name).partition("_")
     if group == "timestamp":
         return TimeColumn()
     if group == "elements":
@@ -25,7 +29,7 @@ def _column(name: str) -> Column:
 
 
 def _is_header(names: Sequence[str]) -> bool:
-    return {"timestamp", "raw_tp9", "raw_tp10"} <= set(map(str.casefold, names))
+    return {"timestamp", "raw_tp9", "raw_tp10"} <= set(map(_key, names))
 
 
 MIND_MONITOR = Dialect(

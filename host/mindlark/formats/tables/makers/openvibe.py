@@ -13,15 +13,21 @@ _EVENTS = ["event id", "event date", "event duration"]
 
 def _columns(names: Sequence[str]) -> list[Column]:
     """The time, the number of the buffer, the channels and, in three columns, the events."""
-    has_events = [name.casefold().replace("_", " ") for name in names[-3:]] == _EVENTS
-    labels = [f"Ch{n}" if n.isdigit() else n for n in names[2 : len(names) - 3 * has_events]]
-    channels = [
-        signal_column(label, "other") if _BAND_POWER.fullmatch(label) else column
-        for label, column in zip(labels, plain_columns(labels, unknown="eeg"), strict=True)
-    ]
-    channels = [None if isinstance(column, TimeColumn) else column for column in channels]
-    events: list[Column] = [MarkerColumn(is_listed=True), None, None]
-    return [TimeColumn(1.0), None, *channels, *events * has_events]
+    keys = [name.casefold().replace("_", " ") for name in names]
+    events_at = next((at for at in range(len(keys)) if keys[at : at + 3] == _EVENTS), len(keys))
+    labels = [f"Ch{name}" if name.isdigit() else name for name in names]
+    columns = plain_columns(labels[:events_at], unknown="eeg")
+    if events_at < len(keys):
+        columns += [MarkerColumn(is_listed=True), None, None]
+        columns += [signal_column(label, "other") for label in labels[events_at + 3 :]]
+    for at, key in enumerate(keys):
+        if _TIME.fullmatch(key):
+            columns[at] = TimeColumn(1.0)
+        elif key == "epoch" or isinstance(columns[at], TimeColumn):
+            columns[at] = None
+        elif _BAND_POWER.fullmatch(key):
+            columns[at] = signal_column(labels[at], "other")
+    return columns
 
 
 def _is_header(names: Sequence[str]) -> bool:

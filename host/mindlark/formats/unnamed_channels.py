@@ -1,0 +1,88 @@
+"""What a stream's channels are, where their names do not say. Each guess gets a note."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from mindlark.core import Floats, Recording, Stream
+from mindlark.core.channels import filled_flag, is_scalp_electrode
+from mindlark.core.recording import NO_EEG
+from mindlark.formats.habits import bookkeeping_role, find_maker, habit
+from mindlark.formats.signal_kinds import is_numbered, kind_named
+
+_ROWS_JUDGED = 4096
+_IDLE_SHARE = 0.5  # of a trigger line's samples
+
+
+def makers_names(stream: Stream, notes: list[str]) -> dict[int, str]:
+    """For numbered channels in a known maker's layout."""
+    if stream.info.gains or not all(map(is_numbered, stream.info.channels)):
+        return {}
+    if (maker := find_maker(list(stream.read(0, _ROWS_JUDGED).T))) is None:
+        return {}
+    notes.append(f"The channels are in {maker.name}'s layout. {maker.advice}".strip())
+    return dict(enumerate(maker.names(len(stream.info.channels))))
+
+
+def false_eeg(stream: Stream, settled: Collection[int], notes: list[str]) -> dict[int, str]:
+    """The role of each channel that passes for EEG, yet holds codes, a count or a level."""
+    names = stream.info.channels
+    has_cap = any(map(is_scalp_electrode, names))
+    doubtful = [
+        at
+        for at, name in enumerate(names)
+        if at not in settled and not is_scalp_electrode(name) and (has_cap or is_numbered(name))
+    ]
+    if stream.info.kind != "eeg" or stream.info.gains or not doubtful:  # our boards state a gain
+        return {}
+    habits = _habits(stream)
+    doubtful = [at for at in doubtful if habits[at] in "HC" and {"S", "N"} & set(habits)]
+    roles = {}
+    for at, values in _whole_columns(stream, doubtful).items():
+        role = bookkeeping_role(values)
+        # A numbered input that stands still is a dead electrode. Beside a cap, others are not.
+        if role is None and not is_numbered(names[at]) and habit(values) == "H":
+            role = bookkeeping_role(values / 1e6) or "other"  # its unit may have been volts
+        if role:
+            roles[at] = "marker" if role == "marker" else "other"
+    if roles:
+        flag = filled_flag((names[at], role) for at, role in roles.items())
+        notes.append(
+            f"Going by their values, these are not EEG: {', '.join(names[at] for at in roles)}. "
+            f"They were read as {flag}. Put eeg for any that is."
+        )
+    return roles
+
+
+def unknown_channel_notes(recording: Recording) -> list[str]:
+    """Advice on channels of no known kind that behave like EEG, if there is none, or a trigger."""
+    streams, has_markers = recording.streams, bool(recording.markers)
+    has_signal = any(stream.info.kind in ("eeg", "emg") for stream in streams)
+    lively, coded = [], []
+    for stream in (stream for stream in streams if stream.info.kind == "other"):
+        names, habits = stream.info.channels, _habits(stream)
+        unknown = [at for at, name in enumerate(names) if not kind_named(name)]
+        lively += [(names[at], "eeg") for at in unknown if habits[at] in "SN"]
+        coded += [
+            (names[at], "marker")
+            for at, values in _whole_columns(
+                stream, [a for a in unknown if habits[a] == "H"]
+            ).items()
+            if bookkeeping_role(values) == "marker" and (values == 0).mean() > _IDLE_SHARE
+        ]
+    if lively and not has_signal:
+        flag = filled_flag(lively + coded)
+        return [f"{NO_EEG} Say which are, with eeg or their electrodes: {flag}."]
+    if coded and not has_markers:
+        return [f"Some channels hold codes. To make markers of them, add {filled_flag(coded)}."]
+    return []
+
+
+def _habits(stream: Stream) -> list[str]:
+    return [habit(column) for column in stream.read(0, _ROWS_JUDGED).T]
+
+
+def _whole_columns(stream: Stream, columns: list[int]) -> dict[int, Floats]:
+    starts = range(0, len(stream) if columns else 1, _ROWS_JUDGED)
+    blocks = [stream.read(start, start + _ROWS_JUDGED)[:, columns] for start in starts]
+    return dict(zip(columns, np.concatenate(blocks).T, strict=True))
