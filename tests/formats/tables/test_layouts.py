@@ -129,6 +129,9 @@ CASES = {
     "a rate in the title": Case(
         table(lambda at: EEG[at, :2], ["Sample rate: 200 Hz"], ["C3", "C4"]), EEG[:, :2], 200
     ),
+    "a title that the times contradict": Case(
+        table(lambda at: [at / 250, *EEG[at, :2]], ["fs = 400"], ["time", "C3", "C4"]), EEG[:, :2]
+    ),
     "mind monitor, minutes and seconds": mind_monitor(),
     "exponent": resaved(lambda at: "1.7E+12"),
     "exponent that steps": resaved(lambda at: "1.70001E+12" if at > 600 else "1.7E+12"),

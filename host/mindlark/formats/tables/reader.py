@@ -1,6 +1,5 @@
 """Reading a text table as a recording. Each tool's layout is a dialect."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -8,20 +7,20 @@ from pathlib import Path
 
 import numpy as np
 
-from mindlark.core import Bools, Floats, Ints, MindlarkError, Recording
+from mindlark.core import Floats, Ints, MindlarkError, Recording
 from mindlark.core.channels import filled_flag
 from mindlark.formats.errors import check_channels
 from mindlark.formats.markers import markers_within
-from mindlark.formats.openbci.timing import time_lossy_cyton
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.roles import with_roles
 from mindlark.formats.tables.body import find_body
 from mindlark.formats.tables.dates import DateReader, is_date
-from mindlark.formats.tables.dialect import Column, Dialect, MarkerColumn, SignalColumn, TimeColumn
+from mindlark.formats.tables.dialect import Column, MarkerColumn, SignalColumn, TimeColumn
 from mindlark.formats.tables.labels import Label, column_markers, read_labels
 from mindlark.formats.tables.layout import Layout, find_layout, is_known_header
 from mindlark.formats.tables.marker_table import is_bids_header
 from mindlark.formats.tables.numbers import NumberReader, plain_number, refuse_units_row
+from mindlark.formats.tables.row_times import own_rate_hz, row_places, table_timing, time_advice
 from mindlark.formats.tables.streams import Signal, build_streams
 from mindlark.formats.tables.text import (
     Header,
@@ -30,15 +29,6 @@ from mindlark.formats.tables.text import (
     is_text,
     read_blocks,
 )
-from mindlark.formats.tables.timing import (
-    Timing,
-    is_ruined,
-    rough_rate_hz,
-    time_counted_rows,
-    time_rows,
-)
-
-_ROW_NUMBER = re.compile(r"(?:sample[ _]?)?(?:index|number)|sample", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -78,7 +68,7 @@ def _recording(path: Path, layout: Layout, options: ReadOptions, notes: list[str
     check_channels(sum(isinstance(column, SignalColumn) for column in columns))
     cells = _read_cells(path, header, columns, notes)
     signals = _signals(header, columns, cells, notes)
-    stamps, unit_s = _stamps(layout, cells, _own_rate_hz(layout, options))
+    stamps, unit_s = _stamps(layout, cells, own_rate_hz(layout, options.rate_hz))
 
     # A row with a marker and no values is an event between samples.
     is_sample = np.ones(len(stamps), bool)
@@ -92,12 +82,12 @@ def _recording(path: Path, layout: Layout, options: ReadOptions, notes: list[str
     if not is_sample.any():
         raise TableError(header.line, "no row holds a sample", "Choose a file with samples.")
     roles = {column.role: values for column, values in signals}
-    timing = _timing(
-        layout, signals, stamps[is_sample], cells.lines[is_sample], unit_s, options, notes
+    timing = table_timing(
+        layout, signals, stamps[is_sample], cells.lines[is_sample], unit_s, options.rate_hz, notes
     )
     if n_filled_in := np.count_nonzero(roles.get("filled_in", np.zeros(0)) > 0):
         notes.append(f"Samples that were lost and filled in by the exporting tool: {n_filled_in}.")
-    places = _places(stamps, is_sample, timing)
+    places = row_places(stamps, is_sample, timing)
 
     streams = build_streams(signals, timing)
     origin_s = streams[0].start_s
@@ -128,87 +118,13 @@ def _stamps(layout: Layout, cells: _Cells, rate_hz: float | None) -> tuple[Float
         raise TableError(
             max(1, layout.header.line),
             "there is no time column, so the rate is unknown",
-            "Add --rate with the samples a second." + _time_advice(layout.header, cells),
+            "Add --rate with the samples a second." + time_advice(layout.header, cells.numbers),
         )
     has_value = np.any([~np.isnan(values) for values in cells.numbers.values()], axis=0)
     is_event = np.zeros(len(has_value), bool)
     is_event[cells.marked_rows] = True
     is_sample = has_value | ~is_event  # a marker on a row of its own belongs to the next sample
     return (np.cumsum(is_sample) - is_sample) / rate_hz, 1.0
-
-
-def _time_advice(header: Header, cells: _Cells) -> str:
-    for at, values in cells.numbers.items():
-        if (
-            len(values) > 2
-            and np.median(np.diff(values)) > 0
-            and (np.diff(values) >= 0).mean() > 0.95
-        ):
-            name, unit = header.names[at], "s" if np.median(np.diff(values)) < 0.1 else "ms"
-            return f" If {name} is the time in {unit}, add {filled_flag([(name, f'time_{unit}')])}."
-    return ""
-
-
-def _timing(
-    layout: Layout,
-    signals: Sequence[Signal],
-    stamps: Floats,
-    lines: Ints,
-    unit_s: float | None,
-    options: ReadOptions,
-    notes: list[str],
-) -> Timing:
-    counters = [(column, values) for column, values in signals if column.role == "counter"]
-    counter = counters[0][1] if counters else None
-    if not any(isinstance(column, TimeColumn) for column in layout.columns):
-        rate_hz = _own_rate_hz(layout, options) or 1.0
-        return time_counted_rows(lines, rate_hz, len(signals), notes, counter)
-    # The rows of a saved table are numbered without a break, whatever the device lost.
-    if counters and _ROW_NUMBER.fullmatch(counters[0][0].name):
-        counter = None if (np.diff(counters[0][1]) == 1).all() else counter
-    if counter is None and (timing := time_lossy_cyton(signals, stamps, lines, notes)):
-        return timing
-    stated_hz = _stated_rate_hz(layout.dialect, options.rate_hz, stamps, lines, unit_s)
-    return time_rows(
-        stamps, lines, unit_s, stated_hz or layout.rate_hz, len(signals), notes, counter
-    )
-
-
-def _own_rate_hz(layout: Layout, options: ReadOptions) -> float | None:
-    usual_hz = max(layout.dialect.usual_rates_hz, default=None)
-    return layout.dialect.rate_hz or options.rate_hz or layout.rate_hz or usual_hz
-
-
-def _stated_rate_hz(
-    dialect: Dialect, given_hz: float | None, stamps: Floats, lines: Ints, unit_s: float | None
-) -> float | None:
-    if not dialect.usual_rates_hz:
-        return dialect.rate_hz or given_hz
-    if is_ruined(stamps, unit_s):
-        rough_hz = (
-            max(dialect.usual_rates_hz) if np.ptp(stamps) < 120 else len(stamps) / np.ptp(stamps)
-        )
-        if rough_hz > min(dialect.usual_rates_hz) / 2 or not dialect.too_slow_remedy:
-            return given_hz or float(max(dialect.usual_rates_hz))
-    rough_hz = rough_rate_hz(stamps, lines, unit_s)
-    if dialect.too_slow_remedy and rough_hz < min(dialect.usual_rates_hz) / 2:
-        cause = f"the rows come at {rough_hz:.2g} Hz, which is too slow to decode"
-        raise TableError(int(lines[0]), cause, dialect.too_slow_remedy)
-    nearest_hz = min(dialect.usual_rates_hz, key=lambda rate_hz: abs(rate_hz - rough_hz))
-    return given_hz or (float(nearest_hz) if rough_hz < 1.2 * nearest_hz else None)
-
-
-def _places(stamps: Floats, is_sample: Bools, timing: Timing) -> Floats:
-    """Each row's sample number. An event on a row of its own goes by its stamp."""
-    places = np.empty(len(stamps))
-    places[is_sample] = timing.places
-    events, sampled = stamps[~is_sample], stamps[is_sample]
-    by_stamp = np.interp(events, np.maximum.accumulate(sampled), timing.places, -np.inf, np.inf)
-    # Where rows share a stamp, only the order says which of them the event came with.
-    after = np.cumsum(is_sample)[~is_sample].clip(max=len(sampled) - 1)
-    is_tied = events == sampled[after]
-    places[~is_sample] = np.where(is_tied, timing.places[after], by_stamp)
-    return places
 
 
 def _read_cells(path: Path, header: Header, columns: Sequence[Column], notes: list[str]) -> _Cells:

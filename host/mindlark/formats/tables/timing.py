@@ -144,11 +144,23 @@ def place_rows(gaps: Floats, lines: Ints, rate_hz: float, n_columns: int, notes:
     return np.concatenate(([0], np.cumsum(np.rint(bounded).astype(np.int64) + 1)))
 
 
-def rough_rate_hz(stamps: Floats, lines: Ints, unit_s: float | None) -> float:
+def rough_rate_hz(
+    stamps: Floats, lines: Ints, unit_s: float | None, likely_hz: float | None = None
+) -> float:
+    """Infinite if the stamps are too rounded to tell. `likely_hz` settles an unknown unit."""
+    if is_ruined(stamps, unit_s):
+        # Rows between the first and the last step of the stamps span a known time.
+        rises = np.flatnonzero(np.diff(stamps) > 0) + 1
+        if len(rises) < 2 or stamps[rises[-1]] <= stamps[rises[0]]:
+            return np.inf
+        span_s = (stamps[rises[-1]] - stamps[rises[0]]) * (unit_s or _unix_unit_s(stamps[0]) or 1)
+        return float((rises[-1] - rises[0]) / span_s)
     step = _usual_step(stamps, lines)
-    if unit_s and is_ruined(stamps, unit_s):
-        return len(stamps) / float(np.ptp(stamps) * unit_s)
-    return 1 / (step * (unit_s or _unit_s(float(np.median(stamps)), step, None, int(lines[0]))))
+    if likely_hz and not unit_s and step == 1 and not is_unix_time(stamps[0]):
+        return likely_hz  # they are sample numbers
+    return 1 / (
+        step * (unit_s or _unit_s(float(np.median(stamps)), step, likely_hz, int(lines[0])))
+    )
 
 
 def is_ruined(stamps: Floats, unit_s: float | None) -> bool:
