@@ -78,11 +78,23 @@ def test_mnes_events_are_found(tmp_path, first_sample):
         "1.0\t2.0\tleft\n5.5\t6.0\tright\n",
         "1.0 left\n5.5 right\n",
         "left,1\nright,5.5\n",
+        "onset,duration,description\n1970-01-01 00:00:01,0,left\n1970-01-01 00:00:05.5,0,right\n",
+        "time,label\n00:00:01,left\n00:00:05.5,right\n",
+        "trial,cue,cue.started,rt\n1,left,1.0,0.4\n2,right,5.5,0.5\n",
+        "Start Time,End Time,Task\n1,2,left\n5.5,9,right\n",
+        "onset,duration,trial_type,value\n1,0,stimulus,left\n5.5,0,stimulus,right\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_any_table_of_times_and_labels(edf, text, encoding):
     assert marks(with_markers(edf, text, encoding)) == CUES
+
+
+def test_numbers_with_no_header_are_told_apart_and_the_guess_is_noted(edf):
+    recording = with_markers(edf, "1,2.5\n2,6.5\n1,8\n")
+    assert marks(recording) == [(2.5, "1"), (6.5, "2"), (8, "1")]
+    assert recording.notes == ("cues.txt has no header, so its columns were taken as label, time.",)
+    assert marks(with_markers(edf, "2,0,1\n6,0,2\n")) == [(2, "1"), (6, "2")]
 
 
 def test_an_end_gives_a_duration(edf):

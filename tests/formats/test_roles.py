@@ -177,7 +177,7 @@ def test_a_pulse_on_the_first_sample_is_a_marker_and_an_idle_level_is_not(tmp_pa
     first, idle = pulses(), np.where(pulses(), pulses(), 255)
     first[0] = 9
     assert marks(read_recording(as_edf(tmp_path, CAP | {"TRG": first})))[0] == (0, "9")
-    assert marks(read_recording(as_edf(tmp_path, CAP | {"TRG": idle})))[0] == (1, "1")
+    assert marks(read_recording(as_edf(tmp_path, CAP | {"TRG": idle}))) == PULSES
 
 
 def test_an_edf_whose_version_field_holds_a_date(tmp_path):
@@ -213,3 +213,10 @@ def test_codes_in_a_column_of_no_known_kind_are_offered_as_markers(tmp_path):
     names = advised_names(read_recording(path).notes[0])
     recording = read_recording(path, channel_names=names)
     assert (marks(recording), recording.notes) == (PULSES, ())
+
+
+def test_an_edfs_counter_that_skips_is_noted_and_its_mangled_unit_is_microvolts(tmp_path):
+    counter = (np.arange(1000) + 20 * (np.arange(1000) > 500)) % 128
+    recording = read_recording(save_edf(tmp_path / "a.edf", CAP | {"COUNTER": counter}, unit="?V"))
+    assert (len(recording.eeg), recording.eeg.info.units) == (1000, ("uV", "uV"))
+    assert recording.notes[0].startswith("COUNTER skips 20 samples, the first at 2.0 s")

@@ -41,7 +41,10 @@ def _period(counter: Floats, step: float) -> float:
     falls, counts = np.unique(steps[steps < -max(8 * step, reach / 4)], return_counts=True)
     if not len(falls):
         return np.inf
-    return step - float(falls[counts.argmax()]) if counts.max() > 1 else reach + step
+    if counts.max() > max(1, counts.sum() / 3):
+        return step - float(falls[counts.argmax()])
+    # Otherwise it may be counting within trials of different lengths.
+    return reach + step if np.log2(reach + step).is_integer() else np.inf
 
 
 def _cancel_stutter(gaps: Floats, turn: float) -> None:

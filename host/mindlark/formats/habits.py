@@ -9,6 +9,7 @@ import numpy as np
 from mindlark.core import Floats
 
 _UNIX_SECONDS = (1e8, 1e10)
+_RECENT_S = (9e8, 4e9)  # narrower, since an electrode's offset can reach 4e8 nV
 TIME_UNITS_S = (1.0, 1e-3, 1e-6, 1e-9)
 _USUAL_SHARE = 0.9
 _SMALLEST_NANOVOLT_STEP = 500
@@ -37,12 +38,13 @@ class Maker:
 
 _UNICORN = "Its cap is --channel-names Fz,C3,Cz,C4,Pz,PO7,Oz,PO8."
 _CROWN = "A Crown's electrodes are --channel-names CP3,C3,F5,PO3,PO4,F6,C4,CP4."
-_ENOBIO = "(?=H*N)(?:[NH]{8}|[NH]{20}|[NH]{32})"
+_ENOBIO = "(?=[SH]*N)(?:[SNH]{8}|[SNH]{20}|[SNH]{32})"
 MAKERS = (
     *(
         Maker("Unicorn", "[SNH]{14}" + habits, "", f"{_MOTION},{after}", 250.0, advice=_UNICORN)
         for habits, after in (
             ("CHH[SH]H", "Counter,Battery,Validation,DT,marker"),
+            ("HCH[SH]H", "Battery,Counter,Validation,DT,marker"),
             ("HCHH", "Battery,Counter,Validation,marker"),
             ("HCH", "Battery,Counter,Validation"),
             ("HC", "Battery,Counter"),
@@ -61,8 +63,9 @@ MAKERS = (
 )
 
 
-def find_maker(columns: Sequence[Floats]) -> Maker | None:
+def find_maker(columns: Sequence[Floats], in_nanovolts: bool = False) -> Maker | None:
     habits = "".join(map(habit, columns))
+    habits = habits.replace("S", "N") if in_nanovolts else habits
     return next((maker for maker in MAKERS if re.fullmatch(maker.habits, habits)), None)
 
 
@@ -74,7 +77,8 @@ def habit(values: Floats) -> str:
     present = values[np.isfinite(values)]
     if len(present) <= len(values) / 2:
         return "E"
-    if is_unix_time(present[0]) and np.ptp(present) < 0.01 * present[0]:
+    is_recent = any(_RECENT_S[0] < present[0] * unit_s < _RECENT_S[1] for unit_s in TIME_UNITS_S)
+    if is_recent and np.ptp(present) < 0.01 * present[0]:
         return "T"
     steps = np.diff(present)
     if len(steps) < 2:
@@ -83,7 +87,7 @@ def habit(values: Floats) -> str:
         return "C"
     if (steps == 0).mean() > _USUAL_SHARE:
         return "H"
-    is_large = np.median(np.abs(steps)) >= _SMALLEST_NANOVOLT_STEP
+    is_large = np.median(np.abs(steps)) >= _SMALLEST_NANOVOLT_STEP or abs(present[0]) > 2**24
     return "N" if is_large and (present % 1 == 0).all() else "S"
 
 

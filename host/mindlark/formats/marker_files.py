@@ -95,14 +95,14 @@ def _on_timeline(table: MarkerTable, stamps_s: Floats, recording: Recording) -> 
     """On whichever clock holds the most of them: the file's own, its first sample's, or UTC."""
     if table.is_from_start:
         return stamps_s
-    readings = [stamps_s] * (not table.is_time_of_day)
+    readings = [stamps_s]
     if recording.clock is not None:
         own_s, times_s = recording.clock.T
         readings.insert(0, stamps_s - np.interp(stamps_s, own_s, own_s - times_s))
     if recording.start_utc is not None:
         start_s = recording.start_utc.timestamp()
         readings.append(stamps_s - (start_s % _DAY_S if table.is_time_of_day else start_s))
-    return max(readings or [stamps_s + np.inf], key=lambda t: _share_inside(t, recording))
+    return max(readings, key=lambda t: _share_inside(t, recording))
 
 
 def _share_inside(times_s: Floats, recording: Recording) -> float:

@@ -15,6 +15,7 @@ from mindlark.formats.signal_kinds import MICROVOLTS, is_marker_name
 _WHOLE_NUMBER = re.compile(r"(-?\d+)\.0+")
 _EDGE_TOLERANCE_S = 1e-3
 _TRIGGER_BITS = 0xFFFF  # BioSemi keeps the amplifier's own state in the bits above
+_ALL_LINES_HIGH = (0xFF, 0xFFFF)  # an idle port with pull-up resistors
 _SCAN_ROWS = 65_536
 _FEW_EVENTS = 100  # too few to tell codes from an analog input that is named as a trigger
 
@@ -120,6 +121,8 @@ def trigger_events(codes: SampleStore, name: str, notes: list[str]) -> list[tupl
             return []
         changes += zip((start + present[rows]).tolist(), block[rows].tolist(), strict=True)
     # A level that is there from the start is no event, unless it is a pulse like the others.
+    idle = 0
     if changes and changes[0][0] == 0 and (is_status or [c for _, c in changes[1:2]] != [0]):
-        del changes[0]
-    return [(row, str(code)) for row, code in changes if code]
+        level = changes.pop(0)[1]
+        idle = level if level in _ALL_LINES_HIGH else 0
+    return [(row, str(code)) for row, code in changes if code not in (0, idle)]

@@ -9,8 +9,9 @@ from mindlark.core.channels import is_scalp_electrode
 MICROVOLTS = "uV"
 KIND_ORDER: tuple[StreamKind, ...] = ("eeg", "emg", "imu", "other")
 
-_VOLTAGE = re.compile(r"(n|nano|u|micro|m|milli|) ?(?:v|volts?)")
+_VOLTAGE = re.compile(r"(n|nano|u|\?|micro|m|milli|) ?(?:v|volts?)")
 _PREFIX_MICROVOLTS = {"n": 1e-3, "nano": 1e-3, "u": 1, "micro": 1, "m": 1e3, "milli": 1e3, "": 1e6}
+_PREFIX_MICROVOLTS["?"] = 1  # a micro sign that did not survive ASCII, as in the Unicorn's BDF
 _WORDS: dict[StreamKind, str] = {
     "other": r"ecg|ekg|[hvlr]?eog[hvlr]?|loc|roc|status|stim\w*|sti|trig\w*|trg|ttl|sync\w*|mrk"
     r"|\w*marke?r?s?|events?|annotations?|flags?|codes?|buttons?|aux|misc|count\w*|cnt|index|packet"
@@ -31,7 +32,7 @@ _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _MARKER = re.compile(
     r"(?:eeg|hardware|software|hw|sw|digital|event|ext)?"
     r"(?:(?:marker|mark|mrk|event|trigger|trig|trg|ttl|stim|sti|stimulus|annotation|cue)s?"
-    r"(?:channel|chan|ch|line|in|input|code|id|label|name|value(?:int)?|hardware|software)?"
+    r"(?:channel|chan|ch|col|column|line|in|input|code|id|label|name|value(?:int)?|hardware|software)?"
     r"|eventtype|status|digital(?:in|input)?|di[no]|lpt|buttons?)\d*"
 )
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from mindlark.core import Floats, Recording, Stream, StreamInfo, StreamKind
 from mindlark.core.channels import is_scalp_electrode, standard_name
+from mindlark.formats.counters import counted_gaps
 from mindlark.formats.edf.events import read_annotations
 from mindlark.formats.edf.header import EdfHeader, EdfSignal, read_header
 from mindlark.formats.filler import without_filler
@@ -28,6 +29,7 @@ from mindlark.formats.stores import DiskStore, bounded_gaps, read_exactly, with_
 
 _SIGNATURE = re.compile(rb"0[ \0]{7}|\xffBIOSEMI")
 _NARROWEST_RAIL_UV = 200.0
+_COUNTER_ROUNDING = 2  # EDF scales a counter like a signal, which makes its steps uneven
 
 
 def is_edf(head: bytes) -> bool:
@@ -53,6 +55,7 @@ def read_edf(path: Path) -> Recording:
         markers.append(replace(marker, time_s=marker.time_s + shift_s))
 
     streams = tuple(_stream(path, header, kind, group, gaps_s) for kind, group in _groups(header))
+    notes += _counter_notes(path, header)
     end_s = float(places_s[-1]) + header.record_s if streams else np.inf
     kept = markers_within(with_trigger_markers(markers, streams, notes), 0.0, end_s, notes)
     return without_filler(Recording(streams, kept, path.name, header.start, notes=tuple(notes)))
@@ -70,6 +73,23 @@ def _header_notes(header: EdfHeader) -> list[str]:
     unscaled = [s.label for s in header.signals if not (s.is_calibrated or s.is_annotations)]
     if unscaled:
         notes.append(f"No range is given for {', '.join(unscaled)}, so the values are raw counts.")
+    return notes
+
+
+def _counter_notes(path: Path, header: EdfHeader) -> list[str]:
+    """The file's own time runs on without a break, so a counter's jumps are told, not made gaps."""
+    notes = []
+    for signal in header.signals:
+        if signal.label.casefold() in ("counter", "cnt") and signal.samples_per_record:
+            rate_hz = signal.samples_per_record / header.record_s
+            counts = np.rint(_store(path, header, "other", [signal])[:][:, 0])
+            gaps = counted_gaps(counts, None, rate_hz, [])
+            if gaps is not None and len(rows := np.flatnonzero(gaps > _COUNTER_ROUNDING)):
+                notes.append(
+                    f"{signal.label} skips {gaps[rows].sum():.0f} samples, the first at "
+                    f"{rows[0] / rate_hz:.1f} s, where the file has no gap. Markers keep their "
+                    "place in the signal."
+                )
     return notes
 
 

@@ -38,7 +38,7 @@ from mindlark.formats.tables.text import (
 DIALECTS = (MUSELSL, MIND_MONITOR, EMOTIVPRO, OPENVIBE, UNICORN, PLAIN_TABLE)
 _STATED_RATE = re.compile(
     r"\b(?:sampl(?:ing|e)[ _]?(?:rate|freq(?:uency)?)|sampling|srate|sfreq|fs|time(?=:[\d.]+hz))"
-    r"(?: ?\(hz\))? ?[:=] ?(\d+(?:\.\d+)?)(?![\d.:]| ?(?:k|ms|s\b))",
+    r"(?: ?\(hz\))?[ .]*[:=] ?(\d+(?:\.\d+)?)(?![\d.:]| ?(?:k|ms|s\b))",
     re.IGNORECASE,
 )
 _ENOBIO_ELECTRODE = re.compile(r"^\s*Channel (\d+): *(\S+)", re.MULTILINE)
@@ -96,8 +96,11 @@ def _named_layout(path: Path, header: Header, notes: list[str]) -> Layout:
         )
     dialect = next((d for d in DIALECTS if d.is_header(header.names)), PLAIN_TABLE)
     names = tuple(cell_text(name, header.line, notes) for name in header.names)
-    header = replace(header, names=names, may_omit_last=dialect.may_omit_last_marker)
-    columns = plain_columns(names, unknown="eeg") if header.rewrite else dialect.columns(names)
+    has_rate = names[-1].casefold() == "sampling rate"  # OpenViBE 1 fills it on the first row only
+    header = replace(header, names=names, may_omit_last=dialect.may_omit_last_marker or has_rate)
+    is_sketch = header.rewrite is not None or len(names) == 1
+    columns = plain_columns(names, unknown="eeg") if is_sketch else dialect.columns(names)
+    columns[-1] = None if has_rate else columns[-1]
     return Layout(header, dialect, columns, None)
 
 
@@ -109,7 +112,7 @@ def _unnamed_layout(path: Path, body: Body, options: ReadOptions, notes: list[st
         header = replace(header, names=header.names[: width - n_empty])
         dialect = brainflow_dialect(options.board, header)
         return Layout(header, dialect, dialect.columns(header.names), None)
-    maker = find_maker(body.values[: width - n_empty])
+    maker = find_maker(body.values[: width - n_empty], in_nanovolts=path.suffix == ".easy")
     names = maker.names(width - n_empty) + ("skip",) * n_empty if maker else guess_names(body)
     if maker and maker.name == "Enobio":
         names = _with_enobio_electrodes(names, path.with_suffix(".info"))

@@ -31,16 +31,19 @@ _TIMES = (
     "latency",
     "(?:start ?|event ?|marker ?|lsl ?|unix ?)?time(?: ?stamp)?s?|t",
     "start|begin|seconds?|secs?|ms|milliseconds",
+    r"\w+ (?:onset|started)",
     "samples?(?: index| number)?|index|frame",
 )
 _LABELS = (
     "trial type",
-    "labels?|class|condition",
+    "labels?|class|condition|task|cue",
     "markers?|events?|description|annotations?",
     "(?:marker |event )?(?:type|name)",
     "(?:marker |event )?(?:value|code|id)|trigger|stim",
 )
-_WRITE_A_HEADER = "Give it a first row such as time_s,label or onset,duration,trial_type."
+_WRITE_A_HEADER = (
+    "Head its column of times time_s and its column of labels label, with commas or tabs between."
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def read_marker_table(path: Path, notes: list[str]) -> MarkerTable:
     head = read_head(path)
     if not is_text(head):
         raise TableError(1, "this is not text", "Save the markers as CSV.")
-    header = find_header(head, _is_header) or _made_up_header(head)
+    header = find_header(head, _is_header) or _made_up_header(path, head, notes)
     blocks = list(read_blocks(path, replace(header, may_omit_last=True), notes))
     lines = [line for block in blocks for line in block.lines]
     cells = [[c for block in blocks for c in block.columns[at]] for at in range(len(header.names))]
@@ -81,7 +84,7 @@ def read_marker_table(path: Path, notes: list[str]) -> MarkerTable:
     else:
         stamps = numbers.read(cells[time_at], lines, header.names[time_at])
     durations, duration_unit_s = np.zeros(len(lines)), 1.0 if is_dated else None
-    for at in _find(words, ("duration|length", "end|stop|offset"))[:1]:
+    for at in _find(words, ("duration|length", "(?:end|stop)(?: time)?|offset"))[:1]:
         durations = numbers.read(cells[at], lines, header.names[at])
         durations = durations - stamps * (words[at] not in ("duration", "length"))
         duration_unit_s = SECONDS_IN.get(units[at]) or duration_unit_s
@@ -127,7 +130,7 @@ def _is_time(cell: str) -> bool:
     return bool(plain_number(cell)) or is_date(cell)
 
 
-def _made_up_header(head: bytes) -> Header:
+def _made_up_header(path: Path, head: bytes, notes: list[str]) -> Header:
     """A time and a label; Audacity's start, end and label; or MNE's events as text."""
     encoding, lines = text_lines(head)
     filled = [line for line in lines[:20] if line.strip() and not line.startswith("#")]
@@ -136,29 +139,41 @@ def _made_up_header(head: bytes) -> Header:
         if not rows or len({len(row) for row in rows}) > 1:
             continue
         shape = "".join("t" if all(map(_is_time, c)) else "w" for c in zip(*rows, strict=True))
-        names = {"tw": "time,label", "tt": "time,label", "wt": "label,time"}.get(shape)
-        if shape in ("ttw", "ttt"):
-            starts, seconds = (
-                np.array(
-                    [(plain_number(row[at]) or "nan").replace(",", ".") for row in rows], float
-                )
-                for at in (0, 1)
-            )
-            names = f"time,{'end' if (seconds >= starts).all() else 'duration'},label"
-            if shape == "ttt" and all(cell.isdigit() for row in rows for cell in row):
-                names = names if seconds.all() else "sample,previous,label"
-        if names:
-            return Header(tuple(names.split(",")), 0, separator, encoding)
+        if names := _made_up_names(shape, rows, is_mne="eve" in re.split(r"[-_.]", path.name)):
+            notes.append(f"{path.name} has no header, so its columns were taken as {names}.")
+            return Header(tuple(names.split(", ")), 0, separator, encoding)
     raise TableError(1, "no column is headed as the markers' times", _WRITE_A_HEADER)
+
+
+def _made_up_names(shape: str, rows: Sequence[Sequence[str]], is_mne: bool) -> str | None:
+    """`shape` has t for each column of numbers or times, and w for one with words."""
+    if shape not in ("tt", "ttw", "ttt"):
+        return {"tw": "time, label", "wt": "label, time"}.get(shape)
+    first, second = (
+        np.array([(plain_number(row[at]) or "nan").replace(",", ".") for row in rows], float)
+        for at in (0, 1)
+    )
+    if shape == "tt":
+        is_swapped = (np.diff(first) <= 0).any() and (np.diff(second) > 0).all()
+        return "label, time" if is_swapped else "time, label"
+    if is_mne and shape == "ttt":
+        return "sample, previous, label"
+    return f"time, {'end' if (second >= first).all() else 'duration'}, label"
 
 
 def _labels(
     header: Header, words: Sequence[str], cells: list[list[str]], lines: list[int], notes: list[str]
 ) -> list[str]:
     """Each row's label, from the best column that gives it one."""
-    taken = _find(words, (*_TIMES, "duration|length|end|stop|offset|"))
+    taken = _find(words, (*_TIMES, "duration|length|(?:end|stop)(?: time)?|offset|"))
     unknown = [at for at in range(len(words)) if at not in taken]
     columns = _find(words, _LABELS) or unknown
+    # One label for every row, such as BIDS's "stimulus", says less than a column that varies.
+    varied = [
+        at for at in columns if len({marker_text(c, 0, []) for c in set(cells[at])} - {""}) > 1
+    ]
+    if len(lines) > 1 and varied and all(marker_text(c, 0, []) for c in cells[columns[0]]):
+        columns = varied + columns if columns is not unknown else columns
     if not columns or (columns is unknown and len(unknown) > 1):
         raise TableError(max(1, header.line), "no column is headed as the labels", _WRITE_A_HEADER)
     return [

@@ -21,7 +21,7 @@ def time_advice(header: Header, numbers: dict[int, Floats]) -> str:
     """For a table with no time column: the flag for the first column that could be one."""
     for at, values in numbers.items():
         steps = np.diff(values)
-        if len(steps) > 1 and np.median(steps) > 0 and (steps >= 0).mean() > 0.95:
+        if len(steps) > 1 and 0 < np.median(steps) != 1 and (steps >= 0).mean() > 0.95:
             name, unit = header.names[at], "s" if np.median(steps) < 0.1 else "ms"
             return f" If {name} is the time in {unit}, add {filled_flag([(name, f'time_{unit}')])}."
     return ""

@@ -43,8 +43,10 @@ def _cells(is_stamped: bool, names: tuple[str, ...], line: str) -> str:
     pairs = _pairs(text) if names else {}
     if names and pairs.keys() == set(names):
         cells = [pairs[name] for name in names]
-    else:
-        cells = [" ".join(text.split())] if names else _CELL.findall(text)
-    if not any(map(_CELL.search, cells)):
+    elif not _CELL.search(text):
         return "\n"
+    elif names or not re.search(_NUMBER, text):
+        return " ".join(text.split()) + "\n"  # a banner, or a line that was cut short
+    else:
+        cells = _CELL.findall(text)
     return "\t".join([time] * is_stamped + cells) + "\n" * line.endswith("\n")

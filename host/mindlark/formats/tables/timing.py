@@ -72,6 +72,8 @@ def time_rows(
         raise TableError(int(lines[0]), cause, "Check the time column, and --rate if you gave it.")
 
     on_grid = _grid_gaps(times_s)
+    if on_grid and on_grid[0] < period_s / 10:  # a loop stamped each packet's rows in turn
+        on_grid = None
     period_s, gaps = on_grid or _jittered_gaps(times_s, period_s, stated_hz)
     spanned_s = period_s * (len(stamps) + gaps.sum())
     if stated_hz:

@@ -18,7 +18,7 @@ from mindlark.formats.tables.dialect import Column, Dialect, MarkerColumn, Signa
 
 _TIME = re.compile(
     r"(?:t|(?:(?:date|unix|epoch|elapsed|lsl)[ _/-]?)?time(?:s|[ _-]?stamps?)?|unix|elapsed)"
-    r"(?:[ _(\[/-]+([a-z\u03bc]+)[)\]]?)?|(seconds|milliseconds)"
+    r"(?:(?:[ _(\[/-]+|(?<=[ep]))([a-z\u03bc]+)[)\]]?)?|(seconds|milliseconds)"
 )
 SECONDS_IN: dict[str, float | None] = {
     **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
