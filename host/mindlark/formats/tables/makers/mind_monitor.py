@@ -10,7 +10,7 @@ _RAILS_UV = (0.0, 1682.815)
 
 
 def _key(name: str) -> str:
-    return name.casefold().replace(" ", "_")
+    return name.casefold().replace(" ", "_").replace("time_stamp", "timestamp")
 
 
 def _column(name: str) -> Column:
