@@ -83,7 +83,7 @@ def test_a_real_cyton_recording(board, data_dir):
     assert_matches_host(board, to_counts(microvolts_at_250_hz(recording, None, 60)))
 
 
-def test_it_abstains_where_the_host_does(board, eeg):
+def with_faults(eeg):
     counts = to_counts(eeg + OFFSETS_UV)
     counts[2000, 3] = 2**23 - 1
     counts[4000:4100, 0] = counts[4000, 0]
@@ -91,13 +91,21 @@ def test_it_abstains_where_the_host_does(board, eeg):
         counts[rows, 1] = counts[rows.start, 1] + np.arange(rows.start, rows.stop) % 7 * 4
     for start, lost in ((100, 333), (5500, 6), (6000, 7), (8020, 26), (10_003, 1001)):
         counts[start : start + lost] = np.nan
-    run, _ = assert_matches_host(board, counts)
+    return counts
+
+
+def assert_abstains_at_the_faults(run):
     assert np.isnan(
         [run.probabilities[at] for at in (2025, 4050, 6025, 8100, 11_100, 13_250)]
     ).all()
     assert not np.isnan(
         [run.probabilities[at] for at in (2000, 2775, 5600, 12_225, 13_225, 15_000)]
     ).any()
+
+
+def test_it_abstains_where_the_host_does(board, eeg):
+    run, _ = assert_matches_host(board, with_faults(eeg))
+    assert_abstains_at_the_faults(run)
 
 
 def test_wiring_moves_channels_and_ignores_unused_inputs(board, eeg):

@@ -19,7 +19,12 @@ from tests.embedded.decoder_runs import (
     same_commands,
     to_counts,
 )
-from tests.embedded.test_c_decoder import REFUSED, violent
+from tests.embedded.test_c_decoder import (
+    REFUSED,
+    assert_abstains_at_the_faults,
+    violent,
+    with_faults,
+)
 
 MODEL = mindlark.ssvep_model("13,17,21")
 
@@ -72,20 +77,7 @@ def test_a_tuned_model_with_another_window_and_wiring(data_dir, eeg):
 
 
 def test_it_abstains_where_the_host_does(eeg):
-    counts = to_counts(eeg + OFFSETS_UV)
-    counts[2000, 3] = 2**23 - 1
-    counts[4000:4100, 0] = counts[4000, 0]
-    for rows in (np.s_[12_000:12_225], np.s_[13_000:13_250]):  # quiet for 0.9 s, and dead for 1 s
-        counts[rows, 1] = counts[rows.start, 1] + np.arange(rows.start, rows.stop) % 7 * 4
-    for start, lost in ((100, 333), (5500, 6), (6000, 7), (8020, 26), (10_003, 1001)):
-        counts[start : start + lost] = np.nan
-    run = assert_matches_host(MODEL, counts)
-    assert np.isnan(
-        [run.probabilities[at] for at in (2025, 4050, 6025, 8100, 11_100, 13_250)]
-    ).all()
-    assert not np.isnan(
-        [run.probabilities[at] for at in (2000, 2775, 5600, 12_225, 13_225, 15_000)]
-    ).any()
+    assert_abstains_at_the_faults(assert_matches_host(MODEL, with_faults(eeg)))
 
 
 def test_the_avr_gives_the_same_commands_as_portable_c(eeg):

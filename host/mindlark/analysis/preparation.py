@@ -7,10 +7,9 @@ import numpy as np
 from scipy import signal
 
 from mindlark.analysis.methods import cleaning
-from mindlark.analysis.methods.artefacts import Mask
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, Spectrum, psd
 from mindlark.analysis.methods.stretches import clean_stretches
-from mindlark.core import Floats, MindlarkError, Recording
+from mindlark.core import Bools, Floats, MindlarkError, Recording
 from mindlark.core.channels import find_channels, parse_channels, standard_name
 from mindlark.dsp.quality import ChannelQuality, judge_channels
 
@@ -87,7 +86,7 @@ def prepare(
 
 
 def filter_without(
-    recording: Recording, prepared: Prepared, pass_band_hz: tuple[float, float], rejected: Mask
+    recording: Recording, prepared: Prepared, pass_band_hz: tuple[float, float], rejected: Bools
 ) -> Floats:
     """`prepared.samples` made again with `rejected` rows as gaps, so that they cannot ring."""
     stream, rate_hz = recording.eeg, recording.eeg.info.rate_hz

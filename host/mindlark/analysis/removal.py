@@ -10,13 +10,13 @@ import numpy as np
 
 from mindlark.analysis.conditions import Condition
 from mindlark.analysis.methods import artefacts
-from mindlark.analysis.methods.artefacts import Mask, find_artefacts
+from mindlark.analysis.methods.artefacts import find_artefacts
 from mindlark.analysis.methods.bands import Band
 from mindlark.analysis.methods.ica import Ica, fit_ica, frontal_columns
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, BandPower, band_power, psd
-from mindlark.analysis.methods.stretches import clean_stretches
+from mindlark.analysis.methods.stretches import clean_stretches, true_stretches
 from mindlark.analysis.preparation import Prepared, filter_without
-from mindlark.core import Floats, MindlarkError, Recording, Stream
+from mindlark.core import Bools, Floats, MindlarkError, Recording, Stream
 
 # False, True for the automatic rule, or a peak-to-peak limit in microvolts.
 Reject = bool | float
@@ -34,7 +34,7 @@ class Cleaned:
     """`artefacts` marks the bad rows, which are NaN in `samples` only if they were rejected."""
 
     samples: Floats
-    artefacts: Mask
+    artefacts: Bools
     ica: Ica | None
     removed: tuple[int, ...]
 
@@ -61,10 +61,8 @@ def remove_artefacts(
     """
     rate_hz, limit_uv = recording.eeg.info.rate_hz, None if isinstance(reject, bool) else reject
 
-    def without(bad: Mask) -> Floats:
-        if not clean_stretches(
-            np.where(bad, np.nan, prepared.samples.sum(axis=1)), _window(rate_hz)
-        ):
+    def without(bad: Bools) -> Floats:
+        if not true_stretches(~bad & np.isfinite(prepared.samples).all(axis=1), _window(rate_hz)):
             raise all_rejected(recording.name)
         return filter_without(recording, prepared, pass_band_hz, bad)
 
@@ -87,12 +85,12 @@ def remove_artefacts(
     return Cleaned(samples, bad, fitted, removed)
 
 
-def _with_scraps(bad: Mask, samples: Floats, rate_hz: float) -> Mask:
+def _with_scraps(bad: Bools, samples: Floats, rate_hz: float) -> Bools:
     """Also the rows that rejection leaves in pieces too short for a spectrum."""
     spoilt = np.zeros_like(bad)
     for rows in clean_stretches(samples, _window(rate_hz)):
         spoilt[rows] = True
-        for kept in clean_stretches(np.where(bad[rows], np.nan, 0), _window(rate_hz)):
+        for kept in true_stretches(~bad[rows], _window(rate_hz)):
             spoilt[rows][kept] = False
     return bad | spoilt
 
@@ -125,9 +123,7 @@ def dominated_bands(
         pieces = [
             cleaned.samples[span][rows]
             for span in spans
-            for rows in clean_stretches(
-                np.where(cleaned.artefacts[span], np.nan, 0), _window(rate_hz)
-            )
+            for rows in true_stretches(~cleaned.artefacts[span], _window(rate_hz))
         ]
         if pieces:
             clean = band_power(psd(pieces, rate_hz), power.bands).absolute

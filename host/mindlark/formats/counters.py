@@ -74,11 +74,13 @@ def _check_with_stamps(
     second, reach = max(1, round(rate_hz)), max(1, round(_LEVEL_S * rate_hz))
     period_s = _period_s(gaps, stamps_s, second) or 1 / rate_hz
     delays = (stamps_s - stamps_s[0]) / period_s - np.arange(len(stamps_s))
+    rows = np.flatnonzero((gaps != 0) | (np.diff(delays) > min(turn, rate_hz) / 2)) + 1
+    if not len(rows):
+        return
     doubt = _level_noise(delays, gaps, second)
     swing = usual_swing(np.linspace(0, len(delays) * period_s, len(delays)), delays)
-    leaps = np.diff(delays) > min(turn, rate_hz) / 2
     corrected, done, lost, refuted = delays.copy(), 0, 0.0, 0
-    for row in (np.flatnonzero((gaps != 0) | leaps) + 1).tolist():
+    for row in rows.tolist():
         corrected[done:row] -= lost
         before, after = corrected[max(0, row - reach) : row], delays[row : row + reach] - lost
         # By the promptest rows on each side, and by the usual ones.

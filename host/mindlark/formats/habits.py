@@ -100,10 +100,10 @@ def bookkeeping_role(values: Floats) -> str | None:
     codes = np.rint(present)
     if not len(present) or np.abs(present - codes).max() > 0.3 or codes.min() < 0:
         return None
-    if habit(codes) == "C":
+    if (letter := habit(codes)) == "C":
         return "counter"
     levels, counts = np.unique(codes, return_counts=True)
-    if habit(codes) != "H" or not 1 < len(levels) <= _MOST_CODES or levels[-1] > _LARGEST_CODE:
+    if letter != "H" or not 1 < len(levels) <= _MOST_CODES or levels[-1] > _LARGEST_CODE:
         return None
     return "marker" if levels[0] == 0 and counts[0] > 0.1 * len(codes) else "other"
 
@@ -112,6 +112,10 @@ def is_unix_seconds(time_s: float) -> bool:
     return _UNIX_SECONDS[0] < time_s < _UNIX_SECONDS[1]
 
 
+def unix_unit_s(stamp: float) -> float | None:
+    """The unit in which a number is a date, if there is one."""
+    return next((unit_s for unit_s in TIME_UNITS_S if is_unix_seconds(stamp * unit_s)), None)
+
+
 def is_unix_time(stamp: float) -> bool:
-    """Whether a number is a date, in seconds or any finer unit."""
-    return any(is_unix_seconds(stamp * unit_s) for unit_s in TIME_UNITS_S)
+    return unix_unit_s(stamp) is not None

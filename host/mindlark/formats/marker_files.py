@@ -8,7 +8,7 @@ import numpy as np
 
 from mindlark.core import Floats, Marker, MindlarkError, Recording
 from mindlark.formats import errors
-from mindlark.formats.habits import TIME_UNITS_S, is_unix_seconds
+from mindlark.formats.habits import unix_unit_s
 from mindlark.formats.markers import markers_within, merged_markers
 from mindlark.formats.mne.files import first_sample, is_fif, read_fif_markers
 from mindlark.formats.tables.marker_table import MarkerTable, read_marker_table
@@ -51,11 +51,11 @@ def _with_markers(recording: Recording, path: Path | None, source: Path) -> Reco
     rate_hz = recording.streams[0].info.rate_hz
     if table.counts_from_amplifier_start and path is not None:
         table = replace(table, stamps=table.stamps - first_sample(path))
-    unit_s = 1 / rate_hz if table.counts_samples else table.unit_s or _unit_s(table.stamps)
+    stated_s = 1 / rate_hz if table.counts_samples else table.unit_s
+    unit_s = stated_s or unix_unit_s(table.stamps[0]) or 1.0
     times_s = _on_timeline(table, table.stamps * unit_s, recording)
-    if not (table.unit_s or table.counts_samples) and _share_inside(times_s, recording) < 0.5:
-        times_s = np.full(len(times_s), np.inf)
-    if not _share_inside(times_s, recording):
+    inside = _share_inside(times_s, recording)
+    if not inside or (not stated_s and inside < 0.5):  # a guessed unit has to fit most of them
         raise MindlarkError(
             f"The times in {source}, {table.stamps.min():.12g} to {table.stamps.max():.12g}, do "
             f"not fit {recording.name}, which lasts {recording.duration_s:.1f} s.",
@@ -85,10 +85,6 @@ def _read(source: Path, notes: list[str]) -> MarkerTable:
         ) from error
     except OSError as error:
         raise errors.unreadable(source, error) from error
-
-
-def _unit_s(stamps: Floats) -> float:
-    return next((unit_s for unit_s in TIME_UNITS_S if is_unix_seconds(stamps[0] * unit_s)), 1.0)
 
 
 def _on_timeline(table: MarkerTable, stamps_s: Floats, recording: Recording) -> Floats:

@@ -14,6 +14,7 @@ from mindlark.formats.signal_kinds import MICROVOLTS, is_marker_name
 
 _WHOLE_NUMBER = re.compile(r"(-?\d+)\.0+")
 _EDGE_TOLERANCE_S = 1e-3
+TRIGGER_LABELS = ("status", "trigger")  # these hold an amplifier's bits, and not scaled codes
 _TRIGGER_BITS = 0xFFFF  # BioSemi keeps the amplifier's own state in the bits above
 _ALL_LINES_HIGH = (0xFF, 0xFFFF)  # an idle port with pull-up resistors
 _SCAN_ROWS = 65_536
@@ -97,7 +98,7 @@ def channel_markers(stream: Stream, column: int, notes: list[str]) -> list[Marke
     """A marker for each code on one channel."""
     info, codes = stream.info, _OneColumn(stream, column)
     if info.units and info.units[column] == MICROVOLTS:
-        # Codes on a channel that claimed to be in volts or millivolts were scaled like a voltage.
+        # Codes on a channel that claimed to be in volts were scaled like a voltage.
         starts = range(0, len(stream), _SCAN_ROWS)
         peak = max(np.nan_to_num(np.abs(codes[at : at + _SCAN_ROWS])).max() for at in starts)
         codes = _OneColumn(stream, column, 1e-6 if peak > 9e5 else 1.0)
@@ -108,7 +109,7 @@ def channel_markers(stream: Stream, column: int, notes: list[str]) -> list[Marke
 def trigger_events(codes: SampleStore, name: str, notes: list[str]) -> list[tuple[int, str]]:
     """The row and code of each change to a code other than zero."""
     is_status = name.casefold() == "status"
-    has_state_bits = is_status or name.casefold() == "trigger"
+    has_state_bits = name.casefold() in TRIGGER_LABELS
     changes: list[tuple[int, int]] = []
     for start in range(0, len(codes), _SCAN_ROWS):
         values = codes[start : start + _SCAN_ROWS][:, 0]

@@ -58,6 +58,8 @@ def unknown_channel_notes(recording: Recording) -> list[str]:
     """Advice on channels of no known kind that behave like EEG, if there is none, or a trigger."""
     streams, has_markers = recording.streams, bool(recording.markers)
     has_signal = any(stream.info.kind in ("eeg", "emg") for stream in streams)
+    if has_signal and has_markers:
+        return []
     lively, coded = [], []
     for stream in (stream for stream in streams if stream.info.kind == "other"):
         names, habits = stream.info.channels, _habits(stream)

@@ -3,13 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage, signal
 
 from mindlark.analysis.methods.stretches import clean_stretches
-from mindlark.core import Floats
-
-Mask = NDArray[np.bool_]
+from mindlark.core import Bools, Floats
 
 WINDOW_S = 0.5
 # Nothing between these two ranges is judged, so alpha may be as large as it likes.
@@ -24,7 +21,7 @@ _LARGEST_BLINK_UV = 1000.0
 
 def find_artefacts(
     samples: Floats, rate_hz: float, limit_uv: float | None = None, blinking: Sequence[int] = ()
-) -> Mask:
+) -> Bools:
     """Marks every row of a window that is bad in any channel. Lost rows are not marked.
 
     `limit_uv`, peak to peak, replaces the automatic rule. An excursion that is largest in one of
@@ -46,7 +43,7 @@ def find_artefacts(
         largest_uv = front_uv if column in blinking else elsewhere_uv
         np.fmax(largest_uv, swing_uv, out=largest_uv)
     bad |= excursion & ~((elsewhere_uv < front_uv) & (front_uv < _LARGEST_BLINK_UV))
-    whole: Mask = ndimage.maximum_filter1d(bad, size) & np.isfinite(samples).all(axis=1)
+    whole: Bools = ndimage.maximum_filter1d(bad, size) & np.isfinite(samples).all(axis=1)
     return whole
 
 

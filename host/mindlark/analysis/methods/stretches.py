@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core import Floats, MindlarkError
+from mindlark.core import Bools, Floats, MindlarkError
 
 # One array, NaN where samples were lost, or several, such as the trials of one condition.
 Signal = Floats | Sequence[Floats]
@@ -24,8 +24,12 @@ def clean_stretches(samples: Floats, min_samples: int = 1) -> list[slice]:
     """The runs of rows with no lost sample. A channel that is lost throughout breaks none."""
     present = np.isfinite(as_columns(samples))
     live = present.any(axis=0)
-    whole = present[:, live].all(axis=1) & live.any()
-    edges = np.flatnonzero(np.diff(whole, prepend=False, append=False)).reshape(-1, 2)
+    whole = np.asarray(present[:, live].all(axis=1) & live.any())
+    return true_stretches(whole, min_samples)
+
+
+def true_stretches(marked: Bools, min_samples: int = 1) -> list[slice]:
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
     return [slice(start, stop) for start, stop in edges.tolist() if stop - start >= min_samples]
 
 

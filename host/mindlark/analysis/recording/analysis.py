@@ -10,7 +10,6 @@ import numpy as np
 
 from mindlark.analysis import removal
 from mindlark.analysis.conditions import Condition, find_conditions, whole_recording
-from mindlark.analysis.methods.artefacts import Mask
 from mindlark.analysis.methods.bands import Band, parse_bands
 from mindlark.analysis.methods.cleaning import PASS_BAND_HZ
 from mindlark.analysis.methods.fluctuations import (
@@ -20,8 +19,9 @@ from mindlark.analysis.methods.fluctuations import (
 )
 from mindlark.analysis.methods.ica import Ica
 from mindlark.analysis.methods.spectra import WELCH_WINDOW_S, BandPower, Spectrum, band_power, psd
+from mindlark.analysis.methods.stretches import true_stretches
 from mindlark.analysis.preparation import Names, Prepared, prepare
-from mindlark.core import Floats, MindlarkError, Recording
+from mindlark.core import Bools, Floats, MindlarkError, Recording
 from mindlark.core.channels import find_channels, naming_advice
 from mindlark.formats.options import read_options
 from mindlark.formats.registry import open_recording
@@ -72,7 +72,7 @@ class RecordingAnalysis:
     results: tuple[ConditionResult, ...]
     notes: tuple[str, ...]
     reject: removal.Reject = False
-    rejected: Mask | None = None
+    rejected: Bools | None = None
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -87,8 +87,8 @@ class RecordingAnalysis:
         """The start and stop of each rejected stretch, on the recording's timeline."""
         if self.rejected is None:
             return []
-        edges = np.flatnonzero(np.diff(self.rejected, prepend=False, append=False)).reshape(-1, 2)
-        return [[self.recording.eeg.time_s(row) for row in rows] for rows in edges.tolist()]
+        time_s = self.recording.eeg.time_s
+        return [[time_s(rows.start), time_s(rows.stop)] for rows in true_stretches(self.rejected)]
 
 
 def analyze(

@@ -16,7 +16,7 @@ from mindlark.formats.counters import counted_gaps
 from mindlark.formats.edf.events import read_annotations
 from mindlark.formats.edf.header import EdfHeader, EdfSignal, read_header
 from mindlark.formats.filler import without_filler
-from mindlark.formats.markers import markers_within, with_trigger_markers
+from mindlark.formats.markers import TRIGGER_LABELS, markers_within, with_trigger_markers
 from mindlark.formats.signal_kinds import (
     KIND_ORDER,
     MICROVOLTS,
@@ -194,7 +194,7 @@ def _store(
     # BioSemi's trigger channel holds bits, whatever range its header copies from the electrodes.
     scales = [
         (1.0, 0.0)
-        if signal.label.casefold() in ("status", "trigger") and header.sample_bytes == 3
+        if signal.label.casefold() in TRIGGER_LABELS and header.sample_bytes == 3
         else _calibration(signal, kind)
         for signal in signals
     ]

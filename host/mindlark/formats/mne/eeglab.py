@@ -35,7 +35,7 @@ def _open(mne: Any, path: Path) -> Any:
     from scipy.io import loadmat
 
     _check_expanded_size(path)
-    wanted = ("EEG", "nbchan", "pnts")
+    wanted = ("EEG", "nbchan", "pnts", "trials")
     variables = loadmat(path, appendmat=False, variable_names=wanted, simplify_cells=True)
     fields = variables.get("EEG", variables)
     if not (isinstance(fields, dict) and {"nbchan", "pnts"} <= fields.keys()):
@@ -44,6 +44,10 @@ def _open(mne: Any, path: Path) -> Any:
             "Save its samples as CSV, a row for each, with writematrix.",
         )
     check_loadable(int(fields["pnts"]), int(fields["nbchan"]))
+    if int(fields.get("trials", 1)) != 1:
+        raise MindlarkError(
+            f"{path} is cut into epochs.", "Give the continuous dataset that they were cut from."
+        )
     del variables, fields
     try:
         return mne.io.read_raw_eeglab(path, preload=True)
@@ -51,12 +55,6 @@ def _open(mne: Any, path: Path) -> Any:
         raise MindlarkError(
             f"{path} keeps its samples in an .fdt file, which is missing.",
             "Put the .set and .fdt files in one folder.",
-        ) from error
-    except TypeError as error:
-        if "number of trials" not in str(error):
-            raise
-        raise MindlarkError(
-            f"{path} is cut into epochs.", "Give the continuous dataset that they were cut from."
         ) from error
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mindlark.core import Floats, Ints, Marker, MindlarkError, Recording
+from mindlark.formats.habits import is_unix_seconds
 from mindlark.formats.openbci.signals import eeg_signals, is_ganglion, motion_signals
 from mindlark.formats.openbci.timing import counter_gaps
 from mindlark.formats.options import ReadOptions
@@ -144,7 +145,7 @@ def _recording(path: Path, layout: _Layout, given: tuple[str, ...] | None) -> Re
         for row in np.flatnonzero(codes)
     )
     start_utc = None
-    if stamps_s is not None and 1e8 < stamps_s[0] < 1e10:
+    if stamps_s is not None and is_unix_seconds(stamps_s[0]):
         start_utc = datetime.fromtimestamp(stamps_s[0], UTC)
     streams = tuple(build_streams(signals, timing))
     return Recording(streams, markers, path.name, start_utc, notes=tuple(notes), clock=timing.clock)
@@ -239,5 +240,6 @@ def _timing(
             f"The time stamps give {counted / spanned_s:.1f} Hz, not {rate_hz:g} Hz. "
             "Markers keep their place in the signal."
         )
-    timing = Timing(rate_hz, places, None)
-    return timing if stamps_s is None else stamped_timing(stamps_s, timing, notes)
+    if stamps_s is None:
+        return Timing(rate_hz, places, None)
+    return stamped_timing(stamps_s, rate_hz, places, notes)

@@ -48,4 +48,4 @@ def time_lossy_cyton(
         f"{_GATHERED_S:g} s where the stamps fall behind."
     )
     places = place_rows(gaps, lines, CYTON_RATE_HZ, len(signals), notes)
-    return stamped_timing(stamps_s, Timing(CYTON_RATE_HZ, places, None), notes)
+    return stamped_timing(stamps_s, CYTON_RATE_HZ, places, notes)

@@ -34,6 +34,7 @@ _TIMES = (
     r"\w+ (?:onset|started)",
     "samples?(?: index| number)?|index|frame",
 )
+_LENGTHS = ("duration|length", "(?:end|stop)(?: time)?|offset")
 _LABELS = (
     "trial type",
     "labels?|class|condition|task|cue",
@@ -84,7 +85,7 @@ def read_marker_table(path: Path, notes: list[str]) -> MarkerTable:
     else:
         stamps = numbers.read(cells[time_at], lines, header.names[time_at])
     durations, duration_unit_s = np.zeros(len(lines)), 1.0 if is_dated else None
-    for at in _find(words, ("duration|length", "(?:end|stop)(?: time)?|offset"))[:1]:
+    for at in _find(words, _LENGTHS)[:1]:
         durations = numbers.read(cells[at], lines, header.names[at])
         durations = durations - stamps * (words[at] not in ("duration", "length"))
         duration_unit_s = SECONDS_IN.get(units[at]) or duration_unit_s
@@ -165,17 +166,17 @@ def _labels(
     header: Header, words: Sequence[str], cells: list[list[str]], lines: list[int], notes: list[str]
 ) -> list[str]:
     """Each row's label, from the best column that gives it one."""
-    taken = _find(words, (*_TIMES, "duration|length|(?:end|stop)(?: time)?|offset|"))
-    unknown = [at for at in range(len(words)) if at not in taken]
-    columns = _find(words, _LABELS) or unknown
+    columns = _find(words, _LABELS)
+    if not columns:
+        taken = _find(words, (*_TIMES, *_LENGTHS, ""))
+        columns = [at for at in range(len(words)) if at not in taken]
+        if len(columns) != 1:
+            cause = "no column is headed as the labels"
+            raise TableError(max(1, header.line), cause, _WRITE_A_HEADER)
     # One label for every row, such as BIDS's "stimulus", says less than a column that varies.
-    varied = [
-        at for at in columns if len({marker_text(c, 0, []) for c in set(cells[at])} - {""}) > 1
-    ]
-    if len(lines) > 1 and varied and all(marker_text(c, 0, []) for c in cells[columns[0]]):
-        columns = varied + columns if columns is not unknown else columns
-    if not columns or (columns is unknown and len(unknown) > 1):
-        raise TableError(max(1, header.line), "no column is headed as the labels", _WRITE_A_HEADER)
+    texts = {at: {marker_text(cell, 0, []) for cell in set(cells[at])} for at in columns}
+    if "" not in texts[columns[0]]:
+        columns.sort(key=lambda at: len(texts[at] - {""}) < 2)
     return [
         next(filter(None, (marker_text(cells[at][row], line, notes) for at in columns)), "")
         for row, line in enumerate(lines)

@@ -59,19 +59,29 @@ def own_rate_hz(layout: Layout, given_hz: float | None) -> float | None:
 def _stated_rate_hz(
     layout: Layout, given_hz: float | None, stamps: Floats, lines: Ints, unit_s: float | None
 ) -> float | None:
-    dialect = layout.dialect
-    usual_hz = dialect.usual_rates_hz
-    if not usual_hz and (dialect.rate_hz or given_hz or not layout.rate_hz):
-        return dialect.rate_hz or given_hz
+    if layout.dialect.usual_rates_hz:
+        return _usual_rate_hz(
+            layout, given_hz, rough_rate_hz(stamps, lines, unit_s, layout.rate_hz), lines
+        )
+    if layout.dialect.rate_hz or given_hz or not layout.rate_hz:
+        return layout.dialect.rate_hz or given_hz
+    # A title can outlive a resampling, so it holds only if the stamps agree or cannot tell.
     rough_hz = rough_rate_hz(stamps, lines, unit_s, layout.rate_hz)
-    if dialect.too_slow_remedy and rough_hz < min(usual_hz) / 2:
+    agrees = rough_hz == np.inf or abs(rough_hz / layout.rate_hz - 1) < 0.05
+    return layout.rate_hz if agrees else None
+
+
+def _usual_rate_hz(
+    layout: Layout, given_hz: float | None, rough_hz: float, lines: Ints
+) -> float | None:
+    """Which of its maker's rates a table has."""
+    dialect = layout.dialect
+    if dialect.too_slow_remedy and rough_hz < min(dialect.usual_rates_hz) / 2:
         cause = f"the rows come at {rough_hz:.2g} Hz, which is too slow to decode"
         raise TableError(int(lines[0]), cause, dialect.too_slow_remedy)
     if rough_hz == np.inf:
         return own_rate_hz(layout, given_hz)
-    if not usual_hz:  # a title can outlive a resampling
-        return layout.rate_hz if abs(rough_hz / (layout.rate_hz or 1) - 1) < 0.05 else None
-    nearest_hz = min(usual_hz, key=lambda rate_hz: abs(rate_hz - rough_hz))
+    nearest_hz = min(dialect.usual_rates_hz, key=lambda rate_hz: abs(rate_hz - rough_hz))
     return given_hz or (float(nearest_hz) if rough_hz < 1.2 * nearest_hz else None)
 
 

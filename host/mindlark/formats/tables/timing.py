@@ -1,12 +1,12 @@
 """From a table's time column to its rate and each row's place among evenly spaced samples."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from mindlark.core import Floats, Ints
 from mindlark.formats.counters import counted_gaps
-from mindlark.formats.habits import TIME_UNITS_S, is_unix_seconds, is_unix_time
+from mindlark.formats.habits import TIME_UNITS_S, is_unix_seconds, is_unix_time, unix_unit_s
 from mindlark.formats.stores import bounded_gaps, is_plausible_rate
 from mindlark.formats.tables.text import TableError
 from mindlark.formats.xdf.timing import (
@@ -56,8 +56,8 @@ def time_rows(
             raise TableError(int(lines[0]), cause, "Use the original file, or add --rate.")
         notes.append("The times are rounded, so lost samples and the real rate may not show.")
         timing = time_counted_rows(lines, stated_hz, n_columns, notes, counter)
-        stamps_s = stamps * (unit_s or _unix_unit_s(stamps[0]) or 1.0)
-        _note_span(stamps_s, timing, notes, 2 * np.diff(stamps_s).max() or np.inf)
+        stamps_s = stamps * (unit_s or unix_unit_s(stamps[0]) or 1.0)
+        _note_span(stamps_s, stated_hz, timing.places, notes, 2 * np.diff(stamps_s).max() or np.inf)
         return timing
     step = _usual_step(stamps, lines)
     if stated_hz and not unit_s and step == 1 and not is_unix_time(stamps[0]):
@@ -87,8 +87,7 @@ def time_rows(
             period_s = spanned_s / (len(stamps) + counted.sum())
         gaps = counted
     rate_hz = stated_hz or _round_rate_hz(1 / period_s, is_exact=on_grid is not None)
-    is_off_rate = abs(period_s * rate_hz - 1) > _RATE_TOLERANCE and len(stamps) > rate_hz
-    if is_off_rate:
+    if abs(period_s * rate_hz - 1) > _RATE_TOLERANCE and len(stamps) > rate_hz:
         notes.append(
             f"The time stamps give {1 / period_s:.1f} Hz, not {rate_hz:g} Hz. "
             "Markers keep their place in the signal."
@@ -102,7 +101,7 @@ def time_rows(
     if len(back):
         notes.append(f"Time jumps back on line {lines[back[0] + 1]}; rows keep the file's order.")
     places = place_rows(gaps, lines, rate_hz, n_columns, notes)
-    return stamped_timing(stamps * unit_s, Timing(rate_hz, places, None), notes)
+    return stamped_timing(stamps * unit_s, rate_hz, places, notes)
 
 
 def time_counted_rows(
@@ -114,23 +113,25 @@ def time_counted_rows(
     return Timing(rate_hz, place_rows(gaps, lines, rate_hz, n_columns, notes), None)
 
 
-def stamped_timing(stamps_s: Floats, timing: Timing, notes: list[str]) -> Timing:
-    """`timing` with the rows' own clock, evened out over each second, and any quarrel noted."""
-    _note_span(stamps_s, timing, notes, 0.6)
-    times_s, second = timing.places / timing.rate_hz, max(1, round(timing.rate_hz))
+def stamped_timing(stamps_s: Floats, rate_hz: float, places: Ints, notes: list[str]) -> Timing:
+    """With the rows' own clock, evened out over each second. A span that differs is noted."""
+    _note_span(stamps_s, rate_hz, places, notes, 0.6)
+    times_s, second = places / rate_hz, max(1, round(rate_hz))
     firsts = np.arange(0, len(times_s), second)
     counts = np.diff(firsts, append=len(times_s))
     means = [np.add.reduceat(values - values[0], firsts) / counts for values in (stamps_s, times_s)]
     clock = np.column_stack((np.maximum.accumulate(means[0]) + stamps_s[0], means[1]))
     unix_s = float(stamps_s[0]) if is_unix_seconds(stamps_s[0]) else None
-    return replace(timing, unix_s=unix_s, clock=clock)
+    return Timing(rate_hz, places, unix_s, clock)
 
 
-def _note_span(stamps_s: Floats, timing: Timing, notes: list[str], slack_s: float) -> None:
-    spanned_s, lasts_s = stamps_s[-1] - stamps_s[0], timing.places[-1] / timing.rate_hz
+def _note_span(
+    stamps_s: Floats, rate_hz: float, places: Ints, notes: list[str], slack_s: float
+) -> None:
+    spanned_s, lasts_s = stamps_s[-1] - stamps_s[0], places[-1] / rate_hz
     if abs(spanned_s - lasts_s) > slack_s + _SPAN_TOLERANCE * lasts_s:
         notes.append(
-            f"The duration is in doubt: the samples last {lasts_s:.1f} s at {timing.rate_hz:g} Hz, "
+            f"The duration is in doubt: the samples last {lasts_s:.1f} s at {rate_hz:g} Hz, "
             f"but their time stamps span {spanned_s:.1f} s."
         )
 
@@ -155,7 +156,7 @@ def rough_rate_hz(
         rises = np.flatnonzero(np.diff(stamps) > 0) + 1
         if len(rises) < 2 or stamps[rises[-1]] <= stamps[rises[0]]:
             return np.inf
-        span_s = (stamps[rises[-1]] - stamps[rises[0]]) * (unit_s or _unix_unit_s(stamps[0]) or 1)
+        span_s = (stamps[rises[-1]] - stamps[rises[0]]) * (unit_s or unix_unit_s(stamps[0]) or 1)
         return float((rises[-1] - rises[0]) / span_s)
     step = _usual_step(stamps, lines)
     if likely_hz and not unit_s and step == 1 and not is_unix_time(stamps[0]):
@@ -170,12 +171,8 @@ def is_ruined(stamps: Floats, unit_s: float | None) -> bool:
     steps = np.diff(stamps)
     if not (len(steps) and np.isfinite(steps).all() and (steps == 0).mean() > 0.5):
         return False
-    unit_s = unit_s or _unix_unit_s(stamps[0]) or (1.0 if (steps == 0).mean() > 0.98 else 1e-3)
+    unit_s = unit_s or unix_unit_s(stamps[0]) or (1.0 if (steps == 0).mean() > 0.98 else 1e-3)
     return bool(steps[steps > 0].min(initial=np.inf) * unit_s > 0.99)
-
-
-def _unix_unit_s(stamp: float) -> float | None:
-    return next((unit_s for unit_s in TIME_UNITS_S if is_unix_seconds(stamp * unit_s)), None)
 
 
 def _usual_step(stamps: Floats, lines: Ints) -> float:

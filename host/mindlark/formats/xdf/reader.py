@@ -88,9 +88,7 @@ def read_xdf(path: Path) -> Recording:
     told = tuple(dict.fromkeys(notes))
     clock = None
     if main is not None and not is_ours:
-        stamps_s = np.maximum.accumulate(
-            np.column_stack((main.runs.starts_s, main.runs.ends_s)).ravel()
-        )
+        stamps_s = main.runs.knots_s
         clock = np.column_stack((stamps_s, main.on_timeline(stamps_s)))
     return Recording(
         tuple(streams), kept, path.name, header.start_utc, header.task, header.events, told, clock

@@ -93,6 +93,11 @@ class Runs:
         """The hole before each run but the first."""
         return self.starts_s[1:] - self.ends_s[:-1]
 
+    @property
+    def knots_s(self) -> Floats:
+        """Each run's start and end in turn, never going back."""
+        return np.maximum.accumulate(np.column_stack((self.starts_s, self.ends_s)).ravel())
+
 
 def find_runs(cells: Floats, n_rows: int, rate_hz: float, is_exact: bool) -> Runs:
     """Split at holes, then fit a line to each run's stamps, which removes their jitter."""
@@ -207,6 +212,6 @@ def onto_sample_clock(times_s: Floats, main: Runs, gap_rows: Ints, rate_hz: floa
     """Times as places among the main stream's samples, in seconds at its nominal rate."""
     lost = np.concatenate(([0], np.cumsum(gap_rows)))
     places = np.column_stack((main.edges[:-1] + lost, main.edges[1:] + lost)).ravel()
-    knots_s = np.maximum.accumulate(np.column_stack((main.starts_s, main.ends_s)).ravel())
+    knots_s = main.knots_s
     beyond_s = times_s - times_s.clip(knots_s[0], knots_s[-1])
     return (np.interp(times_s, knots_s, places) + beyond_s / main.period_s) / rate_hz
