@@ -26,6 +26,7 @@ from .analysis.study.api import Study as Study
 from .analysis.study.api import study as study
 from .analysis.study.report import write_study as write_study
 from .core.chunks import Chunk as Chunk
+from .core.clock import host_time_s as host_time_s
 from .core.errors import MindlarkError as MindlarkError
 from .core.recording import Marker as Marker
 from .core.recording import Recording as Recording

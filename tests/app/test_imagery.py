@@ -59,8 +59,8 @@ def test_a_stall_pauses_and_the_cut_trial_is_not_one_to_train_on(app, turn, valv
     show(app, turn)
     show(app, turn, complete=False)
     valve.shut()
-    later = SimpleNamespace(monotonic=lambda: time.monotonic() + PATIENCE_S, sleep=time.sleep)
-    monkeypatch.setattr("mindlark.app.bench.cued_session.time", later)
+    clock = "mindlark.app.bench.cued_session.host_time_s"
+    monkeypatch.setattr(clock, lambda: time.monotonic() + PATIENCE_S)
     app.wait_for(lambda: session(app)["reason"] == "stalled")
     app.post("/api/calibration/completed", turn=turn)
     with pytest.raises(app.Refused, match="No signal"):

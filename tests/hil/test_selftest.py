@@ -1,6 +1,5 @@
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 
@@ -28,8 +27,7 @@ def clocked_board(monkeypatch, crystal_hz=16e6):
         return events
 
     with VirtualRecorder(held=True) as board:
-        clock = SimpleNamespace(monotonic=lambda: board.stats().cycles / crystal_hz)
-        monkeypatch.setattr(capture, "time", clock)
+        monkeypatch.setattr(capture, "host_time_s", lambda: board.stats().cycles / crystal_hz)
         monkeypatch.setattr(SerialTransport, "write", write_and_run)
         monkeypatch.setattr(BoardSource, "read", run_and_read)
         yield board

@@ -107,7 +107,7 @@ def sleep(seconds):
     if now_s >= 2.5:
         os.kill(os.getpid(), signal.SIGKILL)
 
-time.sleep, time.monotonic = sleep, lambda: now_s
+time.sleep, time.perf_counter = sleep, lambda: now_s
 main()
 """
 

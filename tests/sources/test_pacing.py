@@ -9,10 +9,9 @@ from mindlark.sources import pacing
 @pytest.mark.parametrize(("speed", "elapsed_s"), [(1, 100.01), (4, 25.01), (None, 0)])
 def test_oversleeping_does_not_add_up(monkeypatch, speed, elapsed_s):
     slept_s = []
-    clock = SimpleNamespace(
-        monotonic=lambda: 500 + sum(slept_s), sleep=lambda wait_s: slept_s.append(wait_s + 0.01)
-    )
-    monkeypatch.setattr(pacing, "time", clock)
+    oversleeping = SimpleNamespace(sleep=lambda wait_s: slept_s.append(wait_s + 0.01))
+    monkeypatch.setattr(pacing, "time", oversleeping)
+    monkeypatch.setattr(pacing, "host_time_s", lambda: 500 + sum(slept_s))
     pacer = pacing.Pacer(speed)
     for time_s in range(1, 101):
         pacer.wait_until(time_s)

@@ -1,6 +1,5 @@
 """Routes that any page may need: the clock, markers, plain recording and the simulated person."""
 
-import time
 from typing import Any
 
 from starlette.routing import BaseRoute
@@ -8,6 +7,7 @@ from starlette.routing import BaseRoute
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body, get, post
 from mindlark.core import Marker
+from mindlark.core.clock import host_time_s
 from mindlark.tasks.ssvep import LIMITS_HZ
 
 _LONGEST_MARKER_S = 3600.0
@@ -16,7 +16,7 @@ _OLDEST_MARKER_S = 600.0
 
 def routes(bench: Workbench) -> list[BaseRoute]:
     def mark(body: Body) -> dict[str, Any]:
-        now_s = time.monotonic()
+        now_s = host_time_s()
         label = body.text("label")
         at_s = body.number("at_s", now_s, low=now_s - _OLDEST_MARKER_S, high=now_s + 1)
         duration_s = body.number("duration_s", 0.0, low=0, high=_LONGEST_MARKER_S)
@@ -31,7 +31,7 @@ def routes(bench: Workbench) -> list[BaseRoute]:
         bench.person.imagine(body.text("hand", None), look_hz=look_hz)
 
     return [
-        get("/api/clock", lambda _: time.monotonic()),
+        get("/api/clock", lambda _: host_time_s()),
         post("/api/mark", mark),
         post("/api/imagine", imagine),
         post("/api/recording/start", lambda _: bench.recording.start("recording")),

@@ -13,6 +13,7 @@ from mindlark.cli.common import print_json, say, warn
 from mindlark.cli.demo_watch import watch_leds
 from mindlark.cli.score_text import board_score_line, print_score
 from mindlark.core import Recording
+from mindlark.core.clock import host_time_s
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
 from mindlark.decoding.recorder_forms import board_model
@@ -163,8 +164,8 @@ class DemoStory:
 def _paced(
     states: Iterable[tuple[Decision, Leds]], speed: float | None
 ) -> Iterator[tuple[Decision, Leds]]:
-    begun_s = time.monotonic()
+    begun_s = host_time_s()
     for decision, leds in states:
         if speed:
-            time.sleep(max(0, begun_s + decision.time_s / speed - time.monotonic()))
+            time.sleep(max(0, begun_s + decision.time_s / speed - host_time_s()))
         yield decision, leds

@@ -1,6 +1,5 @@
 """Taking a short block of EEG from a source."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mindlark.core import Chunk, Floats, MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.sources.base import Source
 from mindlark.sources.recorder.source import RecorderSource
 from mindlark.wire.settings import Settings
@@ -35,7 +35,7 @@ def capture(source: Source, duration_s: float) -> Capture:
     wanted = round(duration_s * info.rate_hz)
     samples = np.full((wanted, len(info.channels)), np.nan)
     arrivals: list[tuple[int, float]] = []
-    first_index, filled, heard_s = None, 0, time.monotonic()
+    first_index, filled, heard_s = None, 0, host_time_s()
     while filled < wanted and (events := source.read()) is not None:
         for chunk in events:
             if not isinstance(chunk, Chunk) or chunk.stream != stream:
@@ -43,10 +43,10 @@ def capture(source: Source, duration_s: float) -> Capture:
             if first_index is None:
                 first_index = chunk.first_index
             start = chunk.first_index - first_index
-            filled, heard_s = start + len(chunk.samples), time.monotonic()
+            filled, heard_s = start + len(chunk.samples), host_time_s()
             samples[start:filled] = chunk.samples[: max(0, wanted - start)]
             arrivals.append((filled, heard_s))
-        if time.monotonic() > heard_s + _SILENCE_S:
+        if host_time_s() > heard_s + _SILENCE_S:
             raise MindlarkError(
                 f"{source.name} sent no samples for {_SILENCE_S:g} s.",
                 "Check its cable and battery, and try again.",

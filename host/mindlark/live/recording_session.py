@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +12,7 @@ import numpy as np
 
 from mindlark.core import Chunk, Closing, Marker, MindlarkError
 from mindlark.core.arguments import checked_class
+from mindlark.core.clock import host_time_s
 from mindlark.formats.xdf.writer import XdfWriter
 from mindlark.sources.base import Source
 from mindlark.sources.opening import open_source
@@ -65,13 +65,13 @@ class RecordingSession(Closing):
             played = source.recording
             start_utc, task, events = played.start_utc, task or played.task, events or played.events
         else:
-            start_utc = datetime.now(UTC) - timedelta(seconds=source.timeline_s(time.monotonic()))
+            start_utc = datetime.now(UTC) - timedelta(seconds=source.timeline_s(host_time_s()))
         self._writer = XdfWriter(
             path, source.streams, overwrite=overwrite, task=task, events=events, start_utc=start_utc
         )
         self._held: dict[int, list[Chunk]] = {}
         self._held_rows = 0
-        self._flushed_s = time.monotonic()
+        self._flushed_s = host_time_s()
         self._added: deque[Marker] = deque()
         self._samples = self._gaps = self._markers = self._span = self._last_stored = 0
         self._ended = False
@@ -82,11 +82,11 @@ class RecordingSession(Closing):
         if arrived is None:
             return None
         kept = [one for event in arrived if (one := self._within_duration(event)) is not None]
-        if not self.source.connected and self.source.timeline_s(time.monotonic()) >= self._end_s:
+        if not self.source.connected and self.source.timeline_s(host_time_s()) >= self._end_s:
             self._ended = True
         for event in kept:
             self._store(event)
-        if self._held_rows > _MOST_HELD_ROWS or time.monotonic() - self._flushed_s > _HOLD_S:
+        if self._held_rows > _MOST_HELD_ROWS or host_time_s() - self._flushed_s > _HOLD_S:
             self._flush()
         return kept
 
@@ -95,8 +95,8 @@ class RecordingSession(Closing):
         self._added.append(marker)
 
     def mark(self, label: str, monotonic_s: float | None = None, duration_s: float = 0.0) -> Marker:
-        """Add a marker at a moment of `time.monotonic()`, or now."""
-        moment_s = time.monotonic() if monotonic_s is None else monotonic_s
+        """Add a marker at a moment of `host_time_s()`, or now."""
+        moment_s = host_time_s() if monotonic_s is None else monotonic_s
         marker = Marker(self.source.timeline_s(moment_s), label, duration_s)
         self.add_marker(marker)
         return marker
@@ -165,7 +165,7 @@ class RecordingSession(Closing):
             self._markers += 1
         for held in self._held.values():
             self._write_joined(held)
-        self._held_rows, self._flushed_s = 0, time.monotonic()
+        self._held_rows, self._flushed_s = 0, host_time_s()
 
     def _write_joined(self, held: list[Chunk]) -> None:
         if held:

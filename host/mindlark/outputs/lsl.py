@@ -8,6 +8,7 @@ import numpy as np
 
 from mindlark.core import Chunk, Closing, Floats, Ints, Marker, MindlarkError, StreamInfo
 from mindlark.core.arguments import checked_class
+from mindlark.core.clock import host_time_s
 from mindlark.core.clock_offset import ClockOffset
 from mindlark.core.liblsl import OWN_ID_PREFIX, load_pylsl
 from mindlark.wire.leds import NO_COMMAND
@@ -84,7 +85,7 @@ class LslOutput(Closing):
         self._markers = self._decisions = self._commands = None
 
     def _stamp(self, time_s: float) -> float:
-        host_s = time.monotonic()
+        host_s = host_time_s()
         now_s = host_s - self._lsl_clock.zero_s()
         if self._timeline_s is not None:
             return now_s + time_s - self._timeline_s(host_s)

@@ -4,7 +4,6 @@ import re
 import select
 import socket
 import struct
-import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -13,6 +12,7 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 
 from mindlark.core import Closing, MindlarkError
 from mindlark.core.arguments import checked_class
+from mindlark.core.clock import host_time_s
 from mindlark.wire.leds import DARK, NO_COMMAND, led_level
 
 DEFAULT_PORT = 9000
@@ -92,10 +92,10 @@ class OscOutput(Closing):
         self._pings += 1
         token = self._pings.to_bytes(4, "big")
         answer = b"/mindlark/pong\0\0,is\0" + token
-        sent_s = time.perf_counter()
+        sent_s = host_time_s()
         for packet in self._ask(_message("/mindlark/ping", "i", [self._pings]), timeout_s):
             if packet.startswith(answer):
-                return time.perf_counter() - sent_s
+                return host_time_s() - sent_s
         return None
 
     def targets_hz(self, timeout_s: float = 0.3) -> tuple[float, ...] | None:
@@ -113,9 +113,9 @@ class OscOutput(Closing):
 
     def _ask(self, question: bytes, timeout_s: float) -> Iterator[bytes]:
         """Send `question`, and yield whatever arrives until the time is up."""
-        end_s = time.perf_counter() + timeout_s
+        end_s = host_time_s() + timeout_s
         self._send(question)
-        while (remaining_s := end_s - time.perf_counter()) > 0:
+        while (remaining_s := end_s - host_time_s()) > 0:
             if select.select([self._socket], [], [], remaining_s)[0]:
                 with suppress(OSError):  # Windows reports a closed port here
                     yield self._socket.recv(64)

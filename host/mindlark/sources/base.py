@@ -35,7 +35,7 @@ class Source(Closing):
         return []
 
     def timeline_s(self, monotonic_s: float) -> float:
-        """Where a moment of the host's `time.monotonic()` lies on the timeline."""
+        """Where a moment of `host_time_s()`, or of `time.monotonic()`, lies on the timeline."""
         raise MindlarkError(f"{self.name} has no clock.", "Use a live source to place markers.")
 
     def close(self) -> None:

@@ -3,7 +3,6 @@
 import math
 import queue
 import threading
-import time
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mindlark.core import Chunk, Floats, Marker, MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.sources.base import Source
 from mindlark.sources.sample_clock import SampleClock
 from mindlark.sources.transport import LinkLostError
@@ -74,7 +74,7 @@ class BoardSource(Source):
         """The board has just started: its next sample is sample 0."""
         self._events: queue.SimpleQueue[Chunk | Marker] = queue.SimpleQueue()
         self._failure: Exception | None = None
-        self._clock = SampleClock(time.monotonic())
+        self._clock = SampleClock(host_time_s())
         self._origin = 0  # the index of the first sample since the board last started
         self._next_index = 0
         self._bursty_seconds: set[int] = set()
@@ -117,7 +117,7 @@ class BoardSource(Source):
 
     def _resume(self) -> None:
         """The board's counter began again, so only the host's clock knows how long it was away."""
-        now_s, rate_hz = time.monotonic(), self.streams[0].rate_hz
+        now_s, rate_hz = host_time_s(), self.streams[0].rate_hz
         due = max(self._clock.timeline_s(now_s) * rate_hz, self._next_index + 1)
         whole = round(rate_hz / self.streams[-1].rate_hz)  # keeps motion samples on their grid
         self._origin = math.ceil(due / whole) * whole

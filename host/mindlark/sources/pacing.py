@@ -4,6 +4,7 @@ import math
 import time
 
 from mindlark.core import MindlarkError
+from mindlark.core.clock import host_time_s
 
 
 class Pacer:
@@ -26,7 +27,7 @@ class Pacer:
         self._reached_s = time_s
         if self.speed is None:
             return
-        now_s = time.monotonic()
+        now_s = host_time_s()
         if self._started_s is None:
             self._started_s = now_s
         early_s = self._started_s + time_s / self.speed - now_s

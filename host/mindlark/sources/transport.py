@@ -1,10 +1,10 @@
 """What a link needs of whatever carries its bytes."""
 
-import time
 from collections.abc import Iterator
 from typing import Protocol
 
 from mindlark.core import MindlarkError
+from mindlark.core.clock import host_time_s
 
 _QUOTED_BYTES = 160
 _LONGEST_TURN_S = 0.1
@@ -39,9 +39,9 @@ def turns_within(wait_s: float) -> Iterator[None]:
     A long turn means that this computer stood still, which says nothing about the board.
     """
     while wait_s > 0:
-        begun_s = time.monotonic()
+        begun_s = host_time_s()
         yield
-        wait_s -= min(time.monotonic() - begun_s, _LONGEST_TURN_S)
+        wait_s -= min(host_time_s() - begun_s, _LONGEST_TURN_S)
 
 
 def quote_heard(heard: bytes) -> str:

@@ -15,6 +15,7 @@ from starlette.routing import BaseRoute
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body, post
 from mindlark.core import Chunk, Marker, MindlarkError
+from mindlark.core.clock import host_time_s
 
 STALL_S = 1.5
 PAGE_SILENCE_S = 5.0  # past the moment when the page's next report was due
@@ -89,7 +90,7 @@ class CuedSession:
                 stem or task, task=task, events=dict(events)
             )
             self._speed = self._bench.events.kept("source")["speed"]
-            self._trials, self._done, self._signal_s = trials, 0, time.monotonic()
+            self._trials, self._done, self._signal_s = trials, 0, host_time_s()
             self._end_s = 0.0
             self._enter("paused", "ready")
         threading.Thread(target=self._watch, args=(trials, eeg_stream), daemon=True).start()
@@ -129,7 +130,7 @@ class CuedSession:
                 self._enter("paused", reason if reason in _PAGE_REASONS else "user")
 
     def _shown(self, body: Body) -> None:
-        at_s = body.number("at_s", low=time.monotonic() - 60, high=time.monotonic() + 1)
+        at_s = body.number("at_s", low=host_time_s() - 60, high=host_time_s() + 1)
         with self._lock:
             if self._is_presenting(body) and body.integer("trial") == self._done:
                 trial = self._trials[self._done]
@@ -163,10 +164,10 @@ class CuedSession:
         return current and self._phase == "running" and self._done < len(self._trials)
 
     def _expect_report(self, after_s: float) -> None:
-        self._report_due_s = time.monotonic() + after_s / self._speed + PAGE_SILENCE_S
+        self._report_due_s = host_time_s() + after_s / self._speed + PAGE_SILENCE_S
 
     def _stalled(self) -> bool:
-        return time.monotonic() - self._signal_s > STALL_S
+        return host_time_s() - self._signal_s > STALL_S
 
     def _awaits_samples(self, end_s: float) -> bool:
         """By the samples, not the clock: the last trial's may still be on their way."""
@@ -177,7 +178,7 @@ class CuedSession:
             if isinstance(event, Marker) or event.stream != eeg_stream:
                 return
             if not np.isnan(event.samples).all():
-                self._signal_s = time.monotonic()
+                self._signal_s = host_time_s()
 
         unsubscribe = self._bench.feed.subscribe(note_signal)
         try:
@@ -191,7 +192,7 @@ class CuedSession:
             unsubscribe()
 
     def _check(self) -> None:
-        overdue = time.monotonic() > self._report_due_s
+        overdue = host_time_s() > self._report_due_s
         if self._bench.recording.name != self._recording:
             self._finish()
         elif self._done == len(self._trials):
@@ -212,7 +213,7 @@ class CuedSession:
     def _enter(self, phase: str, reason: str | None = None) -> None:
         if self._shown_s is not None:
             self._shown_s = None
-            self._bench.person.imagine(None, monotonic_s=time.monotonic())
+            self._bench.person.imagine(None, monotonic_s=host_time_s())
         self._phase, self._reason = phase, reason
         state = {
             "phase": phase,

@@ -1,13 +1,13 @@
 """The open source's samples and markers, handed to whoever wants them."""
 
 import threading
-import time
 from collections.abc import Callable
 from functools import partial
 
 from mindlark.app.web.events import Events
 from mindlark.app.web.faults import explained
 from mindlark.core import Chunk, Marker, MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.sources.base import Source
 
 Subscriber = Callable[[Chunk | Marker], None]
@@ -40,8 +40,8 @@ class Feed:
         return source
 
     def timeline_s(self, monotonic_s: float | None = None) -> float:
-        """Where a moment of `time.monotonic()`, or the present, lies on the source's timeline."""
-        moment_s = time.monotonic() if monotonic_s is None else monotonic_s
+        """Where a moment of `host_time_s()`, or the present, lies on the source's timeline."""
+        moment_s = host_time_s() if monotonic_s is None else monotonic_s
         return self.require_source().timeline_s(moment_s)
 
     def subscribe(

@@ -1,9 +1,9 @@
 """Telling the simulated person what the pages show. Other sources take no notice."""
 
-import time
 from collections import deque
 
 from mindlark.app.bench.feed import Feed
+from mindlark.core.clock import host_time_s
 from mindlark.sources.simulated import SimulatedSource
 from mindlark.virtual.person.subject import movement_for
 
@@ -25,7 +25,7 @@ class PersonSteering:
         monotonic_s: float | None = None,
         look_hz: float | None = None,
     ) -> None:
-        """From a moment of `time.monotonic()`, or else from the next sample.
+        """From a moment of `host_time_s()`, or else from the next sample.
 
         Meanwhile they look at the light that flickers at `look_hz`, or at none.
         """
@@ -53,7 +53,7 @@ class PersonSteering:
         with self._feed.lock:
             if not isinstance(self._feed.source, SimulatedSource):
                 return self._feed.timeline_s(monotonic_s)
-            seen_s = self._feed.timeline_s(time.monotonic() + _SIGHT_S)
+            seen_s = self._feed.timeline_s(host_time_s() + _SIGHT_S)
             self._flashes.append((target, seen_s))
         return seen_s
 

@@ -3,7 +3,6 @@
 import hashlib
 import secrets
 import threading
-import time
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from mindlark.app.library import models_with_classes
 from mindlark.app.use import PRIOR, named_model
 from mindlark.app.web.api import Body, get, post
 from mindlark.core import MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.decoding.model import Model
 from mindlark.tasks.catch.chance import chance_of
 from mindlark.tasks.catch.game import BOX_EVERY_S, DIRECTIONS
@@ -61,7 +61,7 @@ class Catch:
         if state not in DIRECTIONS:
             raise MindlarkError(f"The keys cannot be '{state}'.", f"Give {', '.join(DIRECTIONS)}.")
         if self._play is not None and self._play.running:
-            self._play.press(state, body.number("at_s", default=time.monotonic()))
+            self._play.press(state, body.number("at_s", default=host_time_s()))
 
     def stop(self, _: Body | None = None) -> None:
         if self._play is not None:

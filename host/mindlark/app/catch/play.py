@@ -3,7 +3,6 @@
 import math
 import queue
 import threading
-import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
@@ -11,6 +10,7 @@ from typing import Any
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.core import Chunk, Marker, MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
 from mindlark.decoding.switch import SENSITIVITIES, has_switch, with_sensitivity
@@ -86,7 +86,7 @@ class CatchPlay:
 
     def press(self, state: str, monotonic_s: float) -> None:
         if self.model is None:
-            self._inbox.put(_Keys(state, min(monotonic_s, time.monotonic())))
+            self._inbox.put(_Keys(state, min(monotonic_s, host_time_s())))
 
     def stop(self) -> None:
         self._inbox.put(None)
@@ -116,7 +116,7 @@ class CatchPlay:
         try:
             with self._undo:
                 while not self.game.over and self._still_possible() and self._step():
-                    if time.monotonic() - self._reported_s >= _REPORT_EVERY_S:
+                    if host_time_s() - self._reported_s >= _REPORT_EVERY_S:
                         self._report()
         except MindlarkError as error:
             self._bench.events.notice(str(error))
@@ -160,7 +160,7 @@ class CatchPlay:
         return hand if rules.DIRECTIONS[hand] or is_taught else None
 
     def _keys_silent(self) -> bool:
-        return time.monotonic() - self._keys.monotonic_s > _KEYS_SILENT_S
+        return host_time_s() - self._keys.monotonic_s > _KEYS_SILENT_S
 
     def _hold(self, keys: _Keys) -> None:
         self._keys = keys
@@ -194,4 +194,4 @@ class CatchPlay:
             "caught": list(game.caught),
         }
         self._bench.events.keep(TOPIC, report)
-        self._reported_s = time.monotonic()
+        self._reported_s = host_time_s()

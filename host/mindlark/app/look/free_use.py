@@ -1,6 +1,5 @@
 """Free use: a decoder of lights that runs only while the page that started it is there."""
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +10,7 @@ from mindlark.app.look.choice import UNTUNED_NAME, chosen_model, require_agreeme
 from mindlark.app.use import open_osc
 from mindlark.app.web.api import Body, post
 from mindlark.core import on_failure
+from mindlark.core.clock import host_time_s
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.ssvep.model import model_lights
 from mindlark.outputs.targets import targets_note
@@ -53,13 +53,13 @@ class FreeUse:
             with bench.feed.lock:
                 bench.decoding.start(model, name, self._watch, ended, osc, flicker_agreed=True)
                 self._running = run = self._runs = self._runs + 1
-                self._heard_s = time.monotonic()
+                self._heard_s = host_time_s()
         bench.events.keep("osc", target)
         return {"run": run, "receiver_note": note}
 
     def _keep(self, body: Body) -> bool:
         if is_running := body.integer("run") == self._running:
-            self._heard_s = time.monotonic()
+            self._heard_s = host_time_s()
         return is_running
 
     def _stop(self, body: Body) -> None:
@@ -69,7 +69,7 @@ class FreeUse:
 
     def _watch(self, _: Decision) -> None:
         with self._bench.feed.lock:
-            if self._running and time.monotonic() - self._heard_s > SILENCE_S:
+            if self._running and host_time_s() - self._heard_s > SILENCE_S:
                 self._bench.decoding.stop()
 
 

@@ -2,12 +2,12 @@
 
 import secrets
 import threading
-import time
 from itertools import islice, pairwise
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body
 from mindlark.core import Marker, on_failure
+from mindlark.core.clock import host_time_s
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
 from mindlark.outputs.osc import OscOutput
@@ -54,7 +54,7 @@ class CardsPlay:
 
     def shown(self, body: Body) -> None:
         card = body.text("card")
-        at_s = body.number("at_s", low=time.monotonic() - 60, high=time.monotonic() + 1)
+        at_s = body.number("at_s", low=host_time_s() - 60, high=host_time_s() + 1)
         if self._phase == "playing":
             seen_s = self._bench.person.flash(at_s, card == self._secret)
             self._bench.feed.mark(Marker(seen_s, FLASH_PREFIX + card, FLASH_S))

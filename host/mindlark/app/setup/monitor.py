@@ -1,7 +1,6 @@
 """Publishes the open source's traces, spectrum, verdicts and link, from a thread of its own."""
 
 import threading
-import time
 from collections import deque
 from typing import Any
 
@@ -12,6 +11,7 @@ from mindlark.app.setup.views import TraceFilter, spectrum
 from mindlark.app.web.events import Events
 from mindlark.app.web.faults import explained
 from mindlark.core import Chunk, Floats, Marker, MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.dsp.quality import judge_channels, overall_advice
 from mindlark.sources.base import Source
 
@@ -114,6 +114,6 @@ class SignalMonitor:
         waiting = [self._waiting.popleft() for _ in range(len(self._waiting))]
         if chunks := [chunk for origin, chunk in waiting if origin is source]:
             events.send("traces", self._watch.take(chunks))
-        if time.monotonic() >= self._judged_s + _JUDGE_EVERY_S:
-            self._judged_s = time.monotonic()
+        if host_time_s() >= self._judged_s + _JUDGE_EVERY_S:
+            self._judged_s = host_time_s()
             self._watch.publish(events)

@@ -5,7 +5,6 @@ import json
 import re
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from pathlib import Path
 import serial
 
 from mindlark.core import MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.embedded.flashing.pass_through import end_pass_through, is_recorder, pass_through
 from mindlark.embedded.flashing.tools import Progress, require_modules, run_tool, silent
 from mindlark.firmware.files import firmware_root
@@ -131,15 +131,15 @@ def _converse(
     port: str, keys: bytes, answer: re.Pattern[bytes], wait_s: float, repeat: bool
 ) -> re.Match[bytes] | None:
     """Type `keys` at the console, once or each second, until `answer` shows or time is up."""
-    heard, started_s, typed_s = b"", time.monotonic(), time.monotonic()
+    heard, started_s, typed_s = b"", host_time_s(), host_time_s()
     try:
         with _console(port) as console:
             console.write(keys)
-            while not (found := answer.search(heard)) and time.monotonic() < started_s + wait_s:
+            while not (found := answer.search(heard)) and host_time_s() < started_s + wait_s:
                 heard += console.read(256)
-                if repeat and time.monotonic() > typed_s + 1:
+                if repeat and host_time_s() > typed_s + 1:
                     console.write(keys)
-                    typed_s = time.monotonic()
+                    typed_s = host_time_s()
     except OSError as error:
         raise MindlarkError(
             f"Lost the board on {port}: {error}.", "Check the cable and run this again."

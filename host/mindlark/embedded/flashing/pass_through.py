@@ -3,10 +3,10 @@
 import select
 import socket
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 
+from mindlark.core.clock import host_time_s
 from mindlark.sources.recorder.link import RecorderLink
 from mindlark.sources.serial_port import SerialTransport
 from mindlark.sources.transport import LinkLostError
@@ -20,8 +20,8 @@ def is_recorder(port: str) -> bool:
     """False for a bare ESP8266 board, which does not answer HELLO."""
     transport = SerialTransport(port)
     with RecorderLink(transport) as link:
-        heard, deadline_s = b"", time.monotonic() + _BOOTLOADER_S
-        while END_OF_REPLY not in heard and time.monotonic() < deadline_s:
+        heard, deadline_s = b"", host_time_s() + _BOOTLOADER_S
+        while END_OF_REPLY not in heard and host_time_s() < deadline_s:
             heard += transport.read()  # silently, or a Mega's bootloader would stay awake
         return link.ping(attempts=4) is not None
 

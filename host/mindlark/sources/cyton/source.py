@@ -1,13 +1,13 @@
 """An OpenBCI Cyton, with or without its Daisy, as a live source."""
 
 import re
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from mindlark.core import MindlarkError, StreamInfo, on_failure
+from mindlark.core.clock import host_time_s
 from mindlark.sources.board import BoardSource
 from mindlark.sources.cyton.counter import Counted, WideCounter
 from mindlark.sources.recorder.link import RecorderLink
@@ -98,8 +98,8 @@ class CytonSource(BoardSource):
             if attempt > 0 and cyton.END_OF_REPLY not in heard:
                 RecorderLink(self._transport, self._halting).return_to_cyton()
             self._ask(b"s", _QUIET_S)
-            deadline_s = time.monotonic() + _REPLY_WAIT_S
-            while self._ask(b"", _QUIET_S) and time.monotonic() < deadline_s:
+            deadline_s = host_time_s() + _REPLY_WAIT_S
+            while self._ask(b"", _QUIET_S) and host_time_s() < deadline_s:
                 pass
             heard = self._ask(b"v") or heard
             if re.search(rb"ADS1299 Device ID: 0x(00|FF)", heard.partition(_DAISY)[0]):
@@ -130,7 +130,7 @@ class CytonSource(BoardSource):
         self._reader, self._counter = cyton.PacketReader(), WideCounter()
         self._first_half: Counted | None = None
         self._acceleration: tuple[int, ...] | None = None
-        self._sampled_s = time.monotonic()
+        self._sampled_s = host_time_s()
 
     def _ask(self, command: bytes, wait_s: float = _REPLY_WAIT_S) -> bytes:
         assert self._transport is not None
@@ -156,7 +156,7 @@ class CytonSource(BoardSource):
     def _poll(self) -> None:
         assert self._transport is not None
         packets = self._reader.feed(self._transport.read())
-        now_s = time.monotonic()
+        now_s = host_time_s()
         if packets:
             self._sampled_s = now_s
         elif now_s - self._sampled_s > _STALLED_S:

@@ -1,12 +1,12 @@
 """Any board that BrainFlow drives."""
 
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from mindlark.core import MindlarkError
 from mindlark.core.channels import has_channels
+from mindlark.core.clock import host_time_s
 from mindlark.formats.tables.makers.brainflow import find_board_id, load_brainflow, sensor_rows
 from mindlark.sources.headsets.columns import Column, companion_layout, headset_layout
 from mindlark.sources.headsets.source import HeadsetSource
@@ -64,9 +64,9 @@ class BrainFlowSource(HeadsetSource):
             except self._error as error:
                 raise self._refusal(error) from error
             stamps, rows = table[self._stamp_rows[signal]], table[self._rows[signal]].T
-            self._timeline.add_samples(signal, stamps, rows, time.monotonic(), unix_epochs())
+            self._timeline.add_samples(signal, stamps, rows, host_time_s(), unix_epochs())
             was_heard |= not signal and len(stamps) > 0
-        silent_s = time.monotonic() - max(self._heard_s, self._opened_s)
+        silent_s = host_time_s() - max(self._heard_s, self._opened_s)
         if not was_heard and silent_s > _REOPEN_AFTER_S:
             raise LinkLostError(f"{self.name} is still silent.", "Check its battery.")
         return was_heard
@@ -78,7 +78,7 @@ class BrainFlowSource(HeadsetSource):
         except self._error as error:
             self._disconnect()
             raise self._refusal(error) from error
-        self._opened_s = time.monotonic()
+        self._opened_s = host_time_s()
 
     def _disconnect(self) -> None:
         with suppress(self._error):  # it was not open

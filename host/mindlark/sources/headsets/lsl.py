@@ -1,11 +1,11 @@
 """An LSL stream of EEG, with its headset's other signals and every marker stream."""
 
 import threading
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 
 from mindlark.core import on_failure
+from mindlark.core.clock import host_time_s
 from mindlark.core.liblsl import OWN_ID_PREFIX
 from mindlark.sources.headsets.columns import companion_layout, headset_layout
 from mindlark.sources.headsets.lsl_discovery import SeenStream, StreamWatch, choose, companions
@@ -57,11 +57,11 @@ class LslSource(HeadsetSource):
         for signal, inlet in enumerate(self._signals):
             stamps, rows = inlet.pull()
             epochs = inlet.epochs()
-            self._timeline.add_samples(signal, stamps, rows, time.monotonic(), epochs)
+            self._timeline.add_samples(signal, stamps, rows, host_time_s(), epochs)
             was_heard |= not signal and len(stamps) > 0
         for inlet in self._markers:
             for stamp, label in inlet.pull_markers():
-                sender, now_s = inlet.stream.name, time.monotonic()
+                sender, now_s = inlet.stream.name, host_time_s()
                 self._timeline.add_marker(sender, label, stamp, now_s, inlet.epochs())
         return was_heard
 

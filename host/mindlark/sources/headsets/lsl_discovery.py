@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mindlark.core import Closing, MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.core.liblsl import load_pylsl
 
 _LOOK_EVERY_S = 0.05
@@ -83,9 +84,9 @@ class StreamWatch(Closing):
 
     def wait_for(self, wanted: str, wait_s: float) -> list[SeenStream]:
         """Everything seen, soon after `wanted` appears or once the wait is over."""
-        deadline_s = time.monotonic() + wait_s
+        deadline_s = host_time_s() + wait_s
         while not matching(self.seen(), wanted):
-            if time.monotonic() >= deadline_s:
+            if host_time_s() >= deadline_s:
                 return self.seen()
             time.sleep(_LOOK_EVERY_S)
         time.sleep(_STRAGGLERS_S)

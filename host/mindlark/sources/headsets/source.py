@@ -4,6 +4,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Sequence
 
+from mindlark.core.clock import host_time_s
 from mindlark.sources.board import BoardSource
 from mindlark.sources.headsets.columns import Layout
 from mindlark.sources.headsets.timeline import HeadsetTimeline
@@ -23,7 +24,7 @@ class HeadsetSource(BoardSource):
         return self._timeline.clock.timeline_s(monotonic_s)
 
     def _begin_with(self, layouts: Sequence[Layout]) -> None:
-        self._heard_s = time.monotonic()
+        self._heard_s = host_time_s()
         self._timeline = HeadsetTimeline(layouts, self._heard_s)
         self.streams = self._timeline.streams
         self.notes = (*self.notes, *layouts[0].notes)
@@ -42,7 +43,7 @@ class HeadsetSource(BoardSource):
         """The stamps tell how long the gap was, once samples come."""
 
     def _watch_for_stall(self, was_heard: bool) -> None:
-        now_s = time.monotonic()
+        now_s = host_time_s()
         if was_heard:
             if not self.connected:
                 away_s = now_s - self._heard_s

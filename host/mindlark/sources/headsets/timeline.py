@@ -11,7 +11,7 @@ from mindlark.core.clock_offset import ClockOffset
 from mindlark.sources.headsets.columns import Layout
 from mindlark.sources.headsets.stamp_clock import Epoch, Run, StampClock
 
-_UNIX_CLOCK = ClockOffset(time.time)
+_UNIX_CLOCK = ClockOffset(time.time, time.get_clock_info("time").resolution)
 
 
 def unix_epochs() -> list[Epoch]:

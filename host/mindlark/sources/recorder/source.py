@@ -1,11 +1,11 @@
 """Mindlark's own recorder as a live source."""
 
-import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from mindlark.core import Marker, MindlarkError, StreamInfo, on_failure
+from mindlark.core.clock import host_time_s
 from mindlark.sources.board import BoardSource
 from mindlark.sources.recorder.link import RecorderLink
 from mindlark.sources.transport import LinkLostError, Transport
@@ -105,7 +105,7 @@ class RecorderSource(BoardSource):
         self.settings = confirmed
         self.link.start(_LEASE_S)
         self._newest = -1
-        self._sampled_s = self._checked_s = time.monotonic()
+        self._sampled_s = self._checked_s = host_time_s()
 
     def _describe_streams(self) -> None:
         gains = [channel.gain for channel in self.settings.channels[: len(self._names)]]
@@ -115,7 +115,7 @@ class RecorderSource(BoardSource):
 
     def _poll(self) -> None:
         frames = self.link.read()
-        arrived_s = time.monotonic()
+        arrived_s = host_time_s()
         counters, packed = [], []
         for frame in frames:
             counter = self._unwrap(frame.counter)
@@ -146,7 +146,7 @@ class RecorderSource(BoardSource):
     def _check_still_streaming(self) -> None:
         """Silence alone proves little, and a needless restart would cost the exact loss count."""
         hello = self.link.ping(attempts=6)
-        self._checked_s = time.monotonic()
+        self._checked_s = host_time_s()
         if hello is not None and not hello.streaming:
             raise LinkLostError(f"{self.name} was reset.", "Check its battery.")
         if hello is None or self._checked_s - self._sampled_s > _STALLED_S + _SILENT_S:

@@ -6,6 +6,7 @@ import zlib
 from typing import NamedTuple
 
 from mindlark.core import MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.sources.recorder.link import RecorderLink, RefusedError
 from mindlark.wire.native import Command, Result
 
@@ -71,11 +72,11 @@ def clear_store(link: RecorderLink) -> StoreInfo:
 
 
 def _when_written(link: RecorderLink, command: Command, arguments: bytes = b"") -> bytes:
-    deadline_s = time.monotonic() + _LONGEST_WRITE_S
+    deadline_s = host_time_s() + _LONGEST_WRITE_S
     while True:
         try:
             return link.command(command, arguments)
         except RefusedError as error:
-            if error.result != Result.WRITING or time.monotonic() > deadline_s:
+            if error.result != Result.WRITING or host_time_s() > deadline_s:
                 raise
         time.sleep(_POLL_S)

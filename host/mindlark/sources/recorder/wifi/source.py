@@ -1,10 +1,10 @@
 """The recorder as a live source, through its Wi-Fi bridge."""
 
 import re
-import time
 from collections.abc import Callable
 
 from mindlark.core import MindlarkError
+from mindlark.core.clock import host_time_s
 from mindlark.sources.recorder.source import RecorderSource
 from mindlark.sources.recorder.wifi.key import read_key
 from mindlark.sources.recorder.wifi.transport import WifiTransport
@@ -41,7 +41,7 @@ class WifiSource(RecorderSource):
         if self._silent_s() < _OUT_OF_REACH_S:
             super()._check_still_streaming()
         else:
-            self._sampled_s = self._checked_s = time.monotonic()
+            self._sampled_s = self._checked_s = host_time_s()
 
     def _silent_s(self) -> float:
         assert isinstance(self.link.transport, WifiTransport)

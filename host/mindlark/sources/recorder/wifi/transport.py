@@ -4,10 +4,10 @@ import secrets
 import select
 import socket
 import threading
-import time
 from contextlib import suppress
 
 from mindlark.core import MindlarkError, on_failure
+from mindlark.core.clock import host_time_s
 from mindlark.sources.transport import LinkLostError, turns_within
 from mindlark.wire import wifi
 
@@ -35,13 +35,13 @@ class WifiTransport:
         with on_failure(self._socket.close):
             self._aim(host, port)
             self._session = self._join()
-        self._heard_s = self._asked_s = self._greeted_s = time.monotonic()
+        self._heard_s = self._asked_s = self._greeted_s = host_time_s()
         self._probe = secrets.token_bytes(wifi.NONCE_BYTES)
 
     @property
     def silent_s(self) -> float:
         """How long ago the bridge was last heard."""
-        return time.monotonic() - self._heard_s
+        return host_time_s() - self._heard_s
 
     def set_baud(self, baud: int) -> None:
         raise MindlarkError("The bridge's baud rate is fixed.", "Use USB for a faster link.")
@@ -49,10 +49,10 @@ class WifiTransport:
     def read(self) -> bytes:
         for datagram in self._receive(_READ_WAIT_S):
             if self._session.accept(datagram):
-                self._heard_s = time.monotonic()
+                self._heard_s = host_time_s()
             elif offer := wifi.unpack_challenge(self._key, datagram):
                 self._check_still_served(offer)
-        now_s, missing = time.monotonic(), self._session.missing()
+        now_s, missing = host_time_s(), self._session.missing()
         if now_s - self._asked_s >= (_ASK_AGAIN_S if missing else _KEEP_ALIVE_S):
             self._asked_s = now_s
             with self._sending:
@@ -88,7 +88,7 @@ class WifiTransport:
         offer = None
         greeted_s = -_GREET_AGAIN_S
         for _ in turns_within(_JOIN_S):
-            if (now_s := time.monotonic()) - greeted_s >= _GREET_AGAIN_S:
+            if (now_s := host_time_s()) - greeted_s >= _GREET_AGAIN_S:
                 greeted_s = now_s
                 self._send(wifi.pack_greeting(self._key, nonce))
             for datagram in self._receive(_READ_WAIT_S):
