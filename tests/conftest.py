@@ -1,4 +1,5 @@
 import io
+import itertools
 import json
 import os
 import sys
@@ -23,6 +24,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 REPOSITORY = Path(__file__).resolve().parents[1]
+_TEST_NUMBERS = itertools.count()
 
 
 @pytest.fixture(scope="session")
@@ -43,6 +45,13 @@ def usb_ports(monkeypatch):
     ports = []
     monkeypatch.setattr("serial.tools.list_ports.comports", lambda: ports)
     return ports
+
+
+@pytest.fixture(autouse=True)
+def _own_configuration(monkeypatch, tmp_path_factory):
+    """The developer's remembered boards and pairing key stay unseen and unchanged."""
+    unmade = tmp_path_factory.getbasetemp() / "configurations" / str(next(_TEST_NUMBERS))
+    monkeypatch.setenv("MINDLARK_CONFIG", str(unmade))
 
 
 @pytest.fixture(autouse=True)
