@@ -13,8 +13,8 @@ static const FLASH char commands[COMMAND_COUNT][sizeof "AT+NAMEMindlark"] = {
     "AT+BAUD?", // a bare "AT" would hang up on a connected host
     "AT+NAMEMindlark",
     "AT+NOTI1", // say "OK+LOST" when the host is gone
-    "AT+COMI0", // ask for a connection interval of 7.5 ms
-    "AT+COMA2", // to 15 ms
+    "AT+COMI2", // ask for a connection interval of at least 15 ms, the shortest that Apple allows,
+    "AT+COMA2", // and at most 15 ms
     "AT+BAUD3", // 57600, after the restart
     "AT+RESET",
 };

@@ -18,6 +18,7 @@ from tests.hil.ble_signals import STEP_UV, playing, samples_in
 from tests.sources.recorder.ble_stand_in import Bystander, Hm11, air
 
 pytestmark = pytest.mark.timeout(120)
+INTERVALS_MS = (7.5, 10, 15, 20, 25, 30, 35, 40, 45, 4000)  # by the HM-11's codes
 QUIET = np.random.default_rng(0).integers(-500, 500, (30_000, 8))
 
 
@@ -126,6 +127,12 @@ def test_a_new_module_is_set_up_once_while_usb_streams(factory_baud):
         with open_source(f"serial:{board.port}") as source:
             wait_until(lambda: module.uart.baudrate == BLE_BAUD)
             assert source.lost == 0 < len(eeg_chunks(source, 250))
+        shortest_ms, longest_ms = (
+            INTERVALS_MS[int(module.settings[key])] for key in ("COMI", "COMA")
+        )
+        # Apple's Accessory Design Guidelines, Connection Parameters.
+        assert shortest_ms % 15 == 0
+        assert longest_ms == shortest_ms == 15 or longest_ms >= shortest_ms + 15
         module.wait(0.4)  # for the firmware to follow it to the new baud rate
         with open_source("ble:Mindlark") as source:
             assert eeg_chunks(source, 1)[0].first_index == 0
