@@ -1,15 +1,18 @@
 """What today's code gets out of each kind of stored file, as JSON values."""
 
 import json
+import os
 import shutil
 import tempfile
 from dataclasses import asdict
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import serial
 
 import mindlark
+from mindlark.core.remembered import remembered
 from mindlark.decoding.model_file import describe_model
 from mindlark.decoding.switch import has_switch
 from mindlark.formats.summary import describe_recording
@@ -29,7 +32,20 @@ def _recording_beside(path):
 
 
 def read_xdf(path):
-    recording = mindlark.read_recording(path)
+    return _read_samples(mindlark.read_recording(path))
+
+
+def read_trace(path):
+    with mindlark.open_source(path) as source:
+        return _read_samples(source.recording)
+
+
+def read_addresses(path):
+    with patch.dict(os.environ, MINDLARK_CONFIG=str(path.parent)):
+        return {kind: remembered(kind) for kind in ("receivers", "bridges")}
+
+
+def _read_samples(recording):
     streams = [
         asdict(stream.info)
         | {
@@ -95,4 +111,11 @@ def read_rounds(folder):
     return _plain({"rounds": [played.report() for played in rounds], "unreadable": unreadable})
 
 
-READERS = {".xdf": read_xdf, ".mlk": read_model, ".eeprom": read_eeprom, "": read_rounds}
+READERS = {
+    ".xdf": read_xdf,
+    ".mlk": read_model,
+    ".eeprom": read_eeprom,
+    "": read_rounds,
+    ".trace": read_trace,
+    ".json": read_addresses,
+}

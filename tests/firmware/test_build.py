@@ -55,6 +55,12 @@ def test_a_warning_fails_the_build_and_caches_nothing(empty_cache, tmp_path):
     assert not list(empty_cache.iterdir())
 
 
+def test_a_warning_does_not_keep_a_user_from_flashing(empty_cache, tmp_path):
+    source = tmp_path / "careless.c"
+    source.write_text("void careless(void) { int forgotten; }\n")
+    assert build_recorder_image([source], strict=False).hex.is_file()
+
+
 def test_a_build_is_repeated_only_when_its_input_or_recipe_changes(empty_cache, tmp_path):
     source, builds = tmp_path / "input", []
     for text, recipe in [("a", "-O2"), ("a", "-O2"), ("b", "-O2"), ("b", "-Os"), ("a", "-O2")]:

@@ -1,12 +1,20 @@
+import json
+import os
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from mindlark import Chunk, open_source, self_test
+from mindlark.core.remembered import remember
 from mindlark.live import capture
 from mindlark.sources.board import BoardSource
+from mindlark.sources.recorder.wifi.key import ensure_key
 from mindlark.sources.serial_port import SerialTransport
+from mindlark.virtual.bridge import VirtualBridge
+from mindlark.virtual.micropython import free_port
+from mindlark.virtual.receiver import VirtualReceiver
 from mindlark.virtual.recorder.launcher import VirtualRecorder
 
 
@@ -75,3 +83,69 @@ def test_a_board_without_its_adc_and_other_sources_are_refused(cli):
     with VirtualRecorder(adc=False) as board:
         assert cli("selftest", "--source", f"serial:{board.port}", "--json").exit_code == 1
     assert "mindlark check" in cli("selftest", "--source", "sim").error
+
+
+def verdicts(result):
+    return {link["name"]: link["passed"] for link in json.loads(result.stdout)["links"]}
+
+
+def test_the_test_signal_reaches_the_leds(cli, monkeypatch, endless_hold):
+    with clocked_board(monkeypatch) as board, VirtualReceiver() as receiver:
+        remember("receivers", "receiver", f"127.0.0.1:{receiver.port}")
+        result = cli("selftest", "--source", f"serial:{board.port}", "--osc", "receiver", "--json")
+        receiver.settle()
+        *turns, last = receiver.changes(0)
+    assert result.json["failed"] == []
+    assert list(verdicts(result).values()) == [True] * 4
+    assert turns in ([(True, False), (False, True)] * 3, [(False, True), (True, False)] * 3)
+    assert last == (False, False)
+
+
+@pytest.fixture
+def loose_wire():
+    ends = os.openpty()
+    yield os.ttyname(ends[1])
+    for end in ends:
+        os.close(end)
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    monkeypatch.setattr("mindlark.outputs.blink._LIT_S", 0)
+    monkeypatch.setattr("mindlark.sources.recorder.link._SILENCES_S", (0.05,))
+
+
+@pytest.mark.parametrize(
+    ("broken", "expected"),
+    [
+        ("ADC", [False, True, True]),
+        ("wires", [None, False, True]),
+        ("key", [None, None, False]),
+    ],
+)
+def test_the_broken_link_is_named_and_the_receiver_is_still_tried(
+    cli, monkeypatch, quick, loose_wire, broken, expected
+):
+    key = ensure_key()
+    if broken == "key":
+        monkeypatch.setattr("mindlark.sources.recorder.wifi.transport._JOIN_S", 0.3)
+        key = key[::-1]
+    with (
+        VirtualRecorder(adc=broken != "ADC") as board,
+        VirtualBridge(loose_wire if broken == "wires" else board.wifi_port, key=key) as bridge,
+        VirtualReceiver() as receiver,
+    ):
+        osc = f"127.0.0.1:{receiver.port}"
+        result = cli("selftest", "--source", bridge.source, "--osc", osc, "--json")
+    assert result.exit_code == 1
+    names = ["ADC to recorder", "recorder to bridge", "bridge to computer"]
+    ends = {"computer to receiver": True, "test signal to LEDs": None}
+    assert verdicts(result) == dict(zip(names, expected, strict=True)) | ends
+
+
+def test_a_headset_streams_and_a_silent_receiver_is_named(cli, monkeypatch):
+    monkeypatch.setattr("mindlark.outputs.blink._ANSWER_S", 0.01)
+    result = cli("selftest", "--source", "sim", "--osc", f"127.0.0.1:{free_port(0)}")
+    assert result.exit_code == 1
+    assert "ok   headset to computer" in result.stdout
+    assert result.stdout.endswith("FAILED: computer to receiver.\n")

@@ -3,6 +3,8 @@ import os
 from types import SimpleNamespace
 
 import pytest
+import serial
+from serial.urlhandler.protocol_loop import Serial as Loop
 
 from mindlark import MindlarkError
 from mindlark.sources.ports import find_board
@@ -66,3 +68,35 @@ def test_another_programs_words_are_shown(terminal, monkeypatch):
         with pytest.raises(MindlarkError, match='It said: "Blink v2"'):
             link.hello()
     assert not any(0x20 <= byte < 0x7F for byte in os.read(terminal[0], 4096)), "Cyton commands"
+
+
+@pytest.mark.parametrize(
+    ("reason", "words"),
+    [
+        ("FileNotFoundError(2, 'The system cannot find the file specified.', None, 2)", "CP210x"),
+        ("PermissionError(13, 'Access is denied.', None, 5)", "busy"),
+    ],
+)
+def test_windows_failures_are_told_apart_by_pyserials_text(reason, words):
+    error = serial.SerialException(f"could not open port 'COM3': {reason}")
+    assert words in str(explain_open_failure("COM3", error))
+
+
+def test_on_windows_the_buffer_holds_seconds_and_closing_resets_no_nodemcu(monkeypatch):
+    class WindowsPort(Loop):
+        """As pyserial's: it opens with 4 KB, and Windows drops DTR first on closing."""
+
+        rx_bytes, rts_at_close = 4096, None
+
+        def set_buffer_size(self, rx_size=4096, tx_size=None):
+            self.rx_bytes = rx_size
+
+        def close(self):
+            self.rts_at_close = self.rts if self.is_open else self.rts_at_close
+            super().close()
+
+    port = WindowsPort("loop://")
+    monkeypatch.setattr(serial, "Serial", lambda *_, **__: port)
+    SerialTransport("COM3").close()
+    assert port.rx_bytes >= 5 * 100_000  # a million baud
+    assert port.rts_at_close is False

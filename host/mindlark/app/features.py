@@ -1,6 +1,6 @@
 """The modules of routes that make up the app. Their pages are listed in static/pages.js."""
 
-from mindlark.app import controls, imagery, library, states, train, use, ways
+from mindlark.app import controls, imagery, library, receivers, states, train, use, ways
 from mindlark.app.catch import feature as catch
 from mindlark.app.look import feature as look
 from mindlark.app.p300 import feature as p300
@@ -16,6 +16,7 @@ FEATURES = [
     imagery,
     train,
     use,
+    receivers,
     catch,
     p300,
     states,

@@ -10,10 +10,12 @@ import typer
 
 from mindlark.cli.common import JsonFlag, print_json, say, warn
 from mindlark.cli.source_flags import ChannelsFlag
+from mindlark.cli.trace_flag import traceable
 
 _EVERY_INTERFACE = "0.0.0.0"
 
 
+@traceable
 def app(
     source: Annotated[
         str | None, typer.Option("--source", help="Connect to this source or file at once.")

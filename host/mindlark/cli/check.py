@@ -7,12 +7,14 @@ import typer
 from mindlark.cli.common import JsonFlag, print_json, say, warn, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag
 from mindlark.cli.source_flags import ChannelsFlag, GainFlag, RateFlag, SourceFlag
+from mindlark.cli.trace_flag import traceable
 from mindlark.core.channels import parse_channels
 
 if TYPE_CHECKING:
     from mindlark.live.check import SignalCheck
 
 
+@traceable
 def check(
     source: SourceFlag = None,
     duration: Annotated[

@@ -10,6 +10,7 @@ from mindlark.cli.common import JsonFlag, print_json, say, warn_all
 from mindlark.cli.named_models import MODEL_HELP, PRIOR, SSVEP, refuse_frequencies, warn_of_lights
 from mindlark.cli.source_flags import ChannelsFlag
 from mindlark.cli.switch_flags import FrequenciesFlag, SensitivityFlag, SwitchFlag, set_switch
+from mindlark.cli.trace_flag import traceable
 from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
 
@@ -25,6 +26,7 @@ _UNUSED_STORE = {
 }
 
 
+@traceable
 def deploy(
     model: Annotated[Path | None, typer.Argument(help=MODEL_HELP)] = None,
     source: Annotated[

@@ -13,7 +13,9 @@ from mindlark.cli.common import JsonFlag, print_json, say, warn
 from mindlark.cli.score_text import board_score_line
 from mindlark.cli.source_flags import ChannelsFlag
 from mindlark.cli.target_flags import AcceptFlickerFlag, TargetsFlag, agreed_lights, targets_line
+from mindlark.cli.trace_flag import traceable
 from mindlark.core import MindlarkError
+from mindlark.core.remembered import Kind, checked_name, remember
 
 if TYPE_CHECKING:
     from mindlark.embedded.flashing.settings import Wifi
@@ -34,6 +36,7 @@ KeepFlag = Annotated[
 ]
 BaudFlag = Annotated[int, typer.Option(min=9600, help="The speed of writing the image.")]
 WaitFlag = Annotated[float, typer.Option(min=0, help="Seconds to wait for it to join the Wi-Fi.")]
+NameFlag = Annotated[str, typer.Option("--name", help="Remember its address by this name.")]
 
 _NOT_JOINED = (
     "Note: it has not joined the Wi-Fi. Check the name, the password and that the network "
@@ -47,7 +50,21 @@ class Tool(StrEnum):
     PLATFORMIO = "platformio"
 
 
+class FlashMode(StrEnum):
+    DOUT = "dout"
+    DIO = "dio"
+    QOUT = "qout"
+    QIO = "qio"
+    KEEP = "keep"
+
+
+FlashModeFlag = Annotated[
+    FlashMode, typer.Option(help="How the chip reads its flash. Every board can boot with dout.")
+]
+
+
 @flash.command()
+@traceable
 def recorder(
     port: PortFlag,
     tool: Annotated[
@@ -85,6 +102,7 @@ def recorder(
 
 
 @flash.command()
+@traceable
 def receiver(
     port: PortFlag,
     wifi_name: WifiNameFlag = None,
@@ -99,6 +117,8 @@ def receiver(
     json: JsonFlag = False,
     frequencies: TargetsFlag = None,
     accept_flicker_risk: AcceptFlickerFlag = False,
+    name: NameFlag = "receiver",
+    flash_mode: FlashModeFlag = FlashMode.DOUT,
 ) -> None:
     """Erase a NodeMCU, then install MicroPython, the LED program and its settings."""
     from mindlark.embedded.flashing.esp8266 import flash_esp8266
@@ -106,6 +126,7 @@ def receiver(
     from mindlark.embedded.flashing.settings import receiver_settings
     from mindlark.tasks.ssvep import FREQUENCIES_HZ, frequencies_text
 
+    name = checked_name(name)
     lights = agreed_lights(frequencies, accept_flicker_risk)
     settings = receiver_settings(osc_port, allowed_sender, lights.values())
     _require_port(port)
@@ -115,11 +136,22 @@ def receiver(
             "--keep-micropython writes no image.", "Drop it, or drop --image and --sha256."
         )
     checked = None if keep_micropython else micropython_image(image, sha256, warn)
-    done = flash_esp8266("receiver", port, settings, checked, baud=baud, wait_s=wait, progress=warn)
+    done = flash_esp8266(
+        "receiver",
+        port,
+        settings,
+        checked,
+        baud=baud,
+        wait_s=wait,
+        progress=warn,
+        flash_mode=flash_mode.value,
+    )
     if done.address is None:
         warn(_NOT_JOINED + "; --keep-micropython changes them quickly.")
+    known_as = _remember("receivers", name, done.address, osc_port)
     if json:
-        print_json({"port": port, **asdict(done), "flicker_hz": settings["flicker_hz"]})
+        flicker_hz = settings["flicker_hz"]
+        print_json({"port": port, **asdict(done), "flicker_hz": flicker_hz, "name": known_as})
         return
     say("The receiver is installed and verified.")
     say(targets_line(lights))
@@ -127,49 +159,74 @@ def receiver(
         decoder = "ssvep" if lights else "MODEL"
         if lights and lights != FREQUENCIES_HZ:
             decoder += f" --frequencies {frequencies_text(lights)}"
-        say(f"Next: mindlark run {decoder} --osc {done.address}:{osc_port}")
+        target = known_as or f"{done.address}:{osc_port}"
+        say(f"Test it: mindlark selftest --source sim --osc {target}")
+        say(f"Next: mindlark run {decoder} --osc {target}")
 
 
 @flash.command()
+@traceable
 def bridge(
     port: PortFlag,
     wifi_name: WifiNameFlag = None,
     wifi_password_file: PasswordFileFlag = None,
     receiver: Annotated[
-        str | None, typer.Option(help="The receiver's address, for the recorder's own decisions.")
+        str | None,
+        typer.Option(help="A receiver's name or address, for the recorder's decisions."),
     ] = None,
-    osc_port: Annotated[int, typer.Option(help="The receiver's UDP port.")] = 9000,
+    osc_port: Annotated[
+        int | None, typer.Option(help="The receiver's UDP port. Default: as remembered, or 9000.")
+    ] = None,
     udp_port: Annotated[int, typer.Option(help="The UDP port on which hosts reach it.")] = 9001,
     image: ImageFlag = None,
     sha256: Sha256Flag = None,
     baud: BaudFlag = 460800,
     wait: WaitFlag = 30.0,
     json: JsonFlag = False,
+    name: NameFlag = "bridge",
+    flash_mode: FlashModeFlag = FlashMode.DOUT,
 ) -> None:
     """Erase the recorder's ESP8266, or a NodeMCU, then install the Wi-Fi bridge and pair it."""
     from mindlark.embedded.flashing.esp8266 import flash_bridge
     from mindlark.embedded.flashing.image import micropython_image
     from mindlark.embedded.flashing.settings import bridge_settings
+    from mindlark.outputs.osc import DEFAULT_PORT, parse_address
     from mindlark.sources.recorder.wifi.key import ensure_key, key_path
-    from mindlark.wire.wifi import DEFAULT_PORT
 
-    settings = bridge_settings(udp_port, receiver, osc_port)
+    name = checked_name(name)
+    host, its_port = (None, DEFAULT_PORT) if receiver is None else parse_address(receiver)
+    settings = bridge_settings(udp_port, host, its_port if osc_port is None else osc_port)
     _require_port(port)
+    if receiver is None:
+        warn("Note: with no --receiver, the recorder's own decisions light no LED.")
     settings |= _wifi(wifi_name, wifi_password_file).settings()
     checked = micropython_image(image, sha256, warn)
     settings["key"] = ensure_key().hex()
-    done = flash_bridge(port, settings, checked, baud=baud, wait_s=wait, progress=warn)
+    done = flash_bridge(
+        port, settings, checked, baud=baud, wait_s=wait, progress=warn, flash_mode=flash_mode.value
+    )
     if done.address is None:
         warn(_NOT_JOINED + ".")
-    if receiver is None:
-        warn("Note: with no --receiver, the recorder's own decisions light no LED.")
+    known_as = _remember("bridges", name, done.address, udp_port)
     if json:
-        print_json({"port": port, **asdict(done), "key_file": str(key_path())})
+        print_json({"port": port, **asdict(done), "key_file": str(key_path()), "name": known_as})
         return
     say(f"The bridge is installed and verified. Its pairing key is in {key_path()}.")
     if done.address:
-        suffix = "" if udp_port == DEFAULT_PORT else f":{udp_port}"
-        say(f"Next: mindlark check --source wifi:{done.address}{suffix}")
+        say(f"Next: mindlark check --source wifi:{known_as or f'{done.address}:{udp_port}'}")
+
+
+def _remember(kind: Kind, name: str, address: str | None, port: int) -> str | None:
+    """The name, once it is stored. The board is flashed either way, so a failure is a note."""
+    if address is None:
+        return None
+    try:
+        remember(kind, name, f"{address}:{port}")
+    except MindlarkError as error:
+        warn(f"Note: its address, {address}, is not remembered. {error}")
+        return None
+    warn(f"It is at {address}, and is remembered as {name}.")
+    return name
 
 
 def _wifi(name: str | None, password_file: Path | None) -> "Wifi":

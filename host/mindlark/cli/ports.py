@@ -1,20 +1,55 @@
 """mindlark ports"""
 
 from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
 
-from mindlark.cli.common import JsonFlag, print_json, say
+import typer
+
+from mindlark.cli.common import JsonFlag, print_json, say, warn_all
+from mindlark.cli.trace_flag import traceable
+from mindlark.core import MindlarkError
+
+if TYPE_CHECKING:
+    from mindlark.sources.ports import Port
 
 
-def ports(json: JsonFlag = False) -> None:
-    """List the USB serial ports, and which of them look like a board. Opens none."""
-    from mindlark.sources.ports import list_ports
+@traceable
+def ports(
+    json: JsonFlag = False,
+    ask: Annotated[
+        bool, typer.Option(help="Open and greet the ports that may be a recorder or a NodeMCU.")
+    ] = True,
+) -> None:
+    """List the USB serial ports, which of them are boards, and the remembered Wi-Fi boards."""
+    from mindlark.core.remembered import remembered
+    from mindlark.sources.ports import list_ports, missing_port_advice
+    from mindlark.sources.recorder.finding import identified_ports
 
-    found = list_ports()
+    found = identified_ports() if ask else list_ports()
+    try:
+        receivers, bridges = remembered("receivers"), remembered("bridges")
+    except MindlarkError as error:
+        warn_all([str(error)])
+        receivers = bridges = {}
     if json:
-        print_json({"ports": [asdict(port) | {"source": port.source} for port in found]})
+        listed = [asdict(port) | {"source": port.source} for port in found]
+        print_json({"ports": listed, "receivers": receivers, "bridges": bridges})
         return
     if not found:
-        say("No USB serial port is plugged in. Some USB cables carry power only: try another.")
+        say(f"No USB serial port is plugged in. {missing_port_advice()}")
     for port in found:
-        use = f"{port.board}: --source {port.source}" if port.source else "not a known board"
-        say(f"{port.port}  {port.usb_id}  {port.description}  ({use})")
+        say(f"{port.port}  {port.usb_id}  {port.description}  ({_use(port, ask)})")
+    for name, address in receivers.items():
+        say(f"{name}  {address}  (remembered receiver: --osc {name})")
+    for name, address in bridges.items():
+        say(f"{name}  {address}  (remembered bridge: --source wifi:{name})")
+
+
+def _use(port: "Port", asked: bool) -> str:
+    if port.source:
+        return f"{port.board}: --source {port.source}"
+    if not port.may_be_recorder:
+        return "not a known board"
+    if asked:
+        return "no answer: a NodeMCU, or a recorder that is off, in use or not yet flashed"
+    return "a recorder or a NodeMCU"

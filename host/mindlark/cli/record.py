@@ -13,6 +13,7 @@ import typer
 from mindlark.cli import source_flags as flags
 from mindlark.cli.common import JsonFlag, print_json, say, warn, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag
+from mindlark.cli.trace_flag import traceable
 from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
+@traceable
 def record(
     output: Annotated[Path, typer.Option("--output", "-o", help="The XDF file to write.")],
     source: flags.SourceFlag = None,

@@ -13,6 +13,7 @@ from mindlark.cli import source_flags as flags
 from mindlark.cli.common import JsonFlag, print_json, say, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, MarkersFlag
 from mindlark.cli.switch_flags import FrequenciesFlag, SensitivityFlag, SwitchFlag, set_switch
+from mindlark.cli.trace_flag import traceable
 from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
 
@@ -27,11 +28,13 @@ _SWAPPED_LEDS = (
 )
 
 
+@traceable
 def run(
     model: Annotated[str, typer.Argument(help=named_models.MODEL_HELP)],
     source: flags.SourceFlag = None,
     osc: Annotated[
-        str | None, typer.Option(metavar="HOST:PORT", help="Send decisions to a receiver.")
+        str | None,
+        typer.Option(metavar="NAME|HOST:PORT", help="Send decisions to a receiver."),
     ] = None,
     speed: flags.SpeedFlag = "1",
     window: Annotated[

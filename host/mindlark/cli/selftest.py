@@ -1,18 +1,33 @@
 """mindlark selftest"""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mindlark.cli.common import JsonFlag, print_json, say, warn, warn_all
 from mindlark.cli.source_flags import SourceFlag
+from mindlark.cli.trace_flag import traceable
 
 if TYPE_CHECKING:
     from mindlark.live.ads1299_limits import Measurement
 
 
-def selftest(source: SourceFlag = None, json: JsonFlag = False) -> None:
-    """Test a recorder with its chip's own signals. Exits 1 if it fails."""
+@traceable
+def selftest(
+    source: SourceFlag = None,
+    json: JsonFlag = False,
+    osc: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|HOST:PORT", help="Test every link, as far as this receiver."),
+    ] = None,
+) -> None:
+    """Test a recorder with its chip's own signals, or the whole chain. Exits 1 if it fails."""
+    passed = _test_recorder(source, json) if osc is None else _test_chain(source, osc, json)
+    if not passed:
+        raise typer.Exit(1)
+
+
+def _test_recorder(source: str | None, json: bool) -> bool:
     from mindlark.live.selftest import self_test
     from mindlark.sources.opening import open_source
     from mindlark.sources.wiring import wiring_note
@@ -28,8 +43,33 @@ def selftest(source: SourceFlag = None, json: JsonFlag = False) -> None:
         for measurement in result.measurements:
             _print_measurement(measurement)
         say("\nThe recorder passed." if result.passed else "\nThe recorder FAILED.")
-    if not result.passed:
-        raise typer.Exit(1)
+    return result.passed
+
+
+def _test_chain(source: str | None, osc: str, json: bool) -> bool:
+    from mindlark.live.chain_test import chain_test
+    from mindlark.outputs.osc import OscOutput, parse_address
+
+    with OscOutput(*parse_address(osc)) as output:
+        warn("Testing each link. At the end, watch the LEDs: left and right take turns.")
+        result = chain_test(source, output)
+    if json:
+        print_json(result.as_json())
+        return not result.failed
+    if result.recorder is not None:
+        for measurement in result.recorder.measurements:
+            _print_measurement(measurement)
+        say()
+    for link in result.links:
+        verdict = {True: "ok", False: "FAIL", None: "-"}[link.passed]
+        say(f"{verdict:<5}{link.name:<24}{link.result or 'Not tried.'}")
+        if link.remedy:
+            say(f"     {link.remedy}")
+    if result.failed:
+        say(f"\nFAILED: {'; '.join(result.failed)}.")
+    else:
+        say("\nEvery link passed. If an LED stayed dark, check its wiring and its polarity.")
+    return not result.failed
 
 
 def _print_measurement(measurement: "Measurement") -> None:

@@ -18,7 +18,7 @@ SourceFlag = Annotated[
     typer.Option(
         "--source",
         help="serial:PORT, wifi:HOST, ble:NAME, cyton:PORT, lsl:NAME, muse, brainflow:BOARD, "
-        "a file or sim. Default: the plugged-in board.",
+        "a file, a trace or sim. Default: the plugged-in board.",
     ),
 ]
 ChannelsFlag = Annotated[

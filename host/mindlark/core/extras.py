@@ -1,26 +1,27 @@
 """Imports of optional dependencies, with the install command when one is missing."""
 
 import importlib
-import shlex
-import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
 from mindlark.core.errors import MindlarkError
+from mindlark.core.systems import shell_command
 
 _CHECKOUT = Path(__file__).resolve().parents[3]
 
 
 def install_advice(extra: str) -> str:
     """The command that adds `extra` to this Python, whether or not its environment is active."""
-    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    pip = [sys.executable, "-m", "pip", "install"]
+    # pip keeps an installed copy, wherever it came from, and adds what the extra lists.
+    wanted = [f"mindlark[{extra}]"]
     if (_CHECKOUT / "host" / "mindlark").is_dir():
         # Without -e, pip would swap the checkout for a copy that no later edit or pull reaches.
-        return f"Run: {join([*pip, '-e', f'{_CHECKOUT}[{extra}]'])}"
-    # pip keeps the installed copy, wherever it came from, and adds what the extra lists.
-    return f"Run: {join([*pip, f'mindlark[{extra}]'])}"
+        wanted = ["-e", f"{_CHECKOUT}[{extra}]"]
+    command = shell_command([sys.executable, "-m", "pip", "install", *wanted])
+    if command.startswith('"'):  # PowerShell takes such a line for mere text
+        return f"In PowerShell, type & first. Run: {command}"
+    return f"Run: {command}"
 
 
 def missing_extra(package: str, extra: str, purpose: str) -> MindlarkError:

@@ -8,16 +8,12 @@ from pathlib import Path
 
 from mindlark.core import MindlarkError
 from mindlark.core.cache import cached_build
+from mindlark.core.systems import for_system
 from mindlark.firmware.files import firmware_root
 
 TARGET_FLAGS = ("-mmcu=atmega2560", "-DF_CPU=16000000UL", "-flto", "-Wl,--gc-sections")
 # The same as build_flags in platformio.ini.
 BUILD_FLAGS = ("-std=gnu11", "-O3", "-Wall", "-Wextra", "-Werror")
-
-_INSTALL = (
-    "Install the AVR toolchain: `sudo apt install gcc-avr avr-libc` on Debian and Ubuntu, "
-    "or `brew install osx-cross/avr/avr-gcc` on macOS."
-)
 
 
 @dataclass(frozen=True)
@@ -28,6 +24,15 @@ class RecorderImage:
     hex: Path
     flash_bytes: int
     ram_bytes: int
+
+
+def avr_tools_advice() -> str:
+    command = for_system(
+        linux="`sudo apt install gcc-avr avr-libc avrdude` on Debian and Ubuntu",
+        macos="`brew install osx-cross/avr/avr-gcc avrdude`",
+        windows="`winget install ZakKemble.avr-gcc`, then open a new terminal",
+    )
+    return f"Install avr-gcc and avrdude with {command}."
 
 
 def recorder_firmware_dir() -> Path:
@@ -41,9 +46,12 @@ def decoder_files() -> list[Path]:
 
 
 def build_recorder_image(
-    extra_sources: Sequence[Path] = (), defines: Sequence[str] = ()
+    extra_sources: Sequence[Path] = (), defines: Sequence[str] = (), *, strict: bool = True
 ) -> RecorderImage:
-    """Build the firmware, with any further C files, or find it in the cache."""
+    """Build the firmware, with any further C files, or find it in the cache.
+
+    A warning fails a `strict` build. A user's newer compiler may well know more warnings.
+    """
     firmware = recorder_firmware_dir()
     files = [*sorted(firmware.glob("src/**/*.[ch]")), *sorted(firmware.glob("include/*.h"))]
     files += [*decoder_files(), *extra_sources]
@@ -53,7 +61,8 @@ def build_recorder_image(
         elf = folder / "recorder.elf"
         sources = [path for path in files if path.suffix == ".c"]
         includes = (f"-I{firmware / name}" for name in ("include", "decoder"))
-        _run("avr-gcc", *flags, *includes, *sources, "-lm", "-o", elf)
+        leniency = [] if strict else ["-Wno-error"]
+        _run("avr-gcc", *flags, *leniency, *includes, *sources, "-lm", "-o", elf)
         _run("avr-objcopy", "-O", "ihex", "-R", ".eeprom", elf, elf.with_suffix(".hex"))
 
     folder = cached_build("recorder", files, (_run("avr-gcc", "--version"), *flags), build)
@@ -76,7 +85,7 @@ def _sizes(elf: Path) -> tuple[int, int]:
 
 def _run(tool: str, *arguments: str | Path) -> str:
     if shutil.which(tool) is None:
-        raise MindlarkError(f"Building the recorder's firmware needs {tool}.", _INSTALL)
+        raise MindlarkError(f"Building the recorder's firmware needs {tool}.", avr_tools_advice())
     done = subprocess.run([tool, *arguments], capture_output=True, text=True, errors="replace")
     if done.returncode != 0:
         raise MindlarkError(

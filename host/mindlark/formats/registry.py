@@ -19,6 +19,7 @@ from mindlark.formats.tables.text import is_text
 from mindlark.formats.unnamed_channels import unknown_channel_notes
 from mindlark.formats.unstated_units import in_microvolts
 from mindlark.formats.xdf.reader import is_xdf, read_xdf
+from mindlark.traces.file import starts_a_trace
 
 _HEAD_BYTES = 4096
 
@@ -119,6 +120,11 @@ def _reader_for(path: Path) -> Reader:
         raise MindlarkError(
             f"{path} is a compressed archive, a workbook or a model, not a recording.",
             f"Unpack an archive first, and save a workbook as CSV. {formats}",
+        )
+    if starts_a_trace(head):
+        raise MindlarkError(
+            f"{path} is a trace of a board's bytes, which plays as a source.",
+            "Make a recording of it: mindlark record --source TRACE --speed max -o FILE.xdf",
         )
     for reader in READERS:
         if reader.recognises(head):

@@ -98,7 +98,7 @@ def sample_rate(arrivals: Floats, rate_hz: float) -> Measurement:
 
 
 def losses(lost: int) -> Measurement:
-    remedy = "Try another cable, with no hub."
+    remedy = "Try another cable, with no hub. Bring a radio nearer."
     return _measured("lost samples", [lost], (0, 0), "", remedy)
 
 

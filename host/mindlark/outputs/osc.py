@@ -13,6 +13,8 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 from mindlark.core import Closing, MindlarkError
 from mindlark.core.arguments import checked_class
 from mindlark.core.clock import host_time_s
+from mindlark.core.remembered import naming_advice, recalled
+from mindlark.traces.tap import trace
 from mindlark.wire.leds import DARK, NO_COMMAND, led_level
 
 DEFAULT_PORT = 9000
@@ -25,8 +27,8 @@ _PORT_REMEDY = f"Give a number from 1 to 65535; the receiver's default is {DEFAU
 
 
 def parse_address(text: str) -> tuple[str, int]:
-    """Split HOST, HOST:PORT or [IPV6]:PORT."""
-    parts = _ADDRESS.fullmatch(text.strip())
+    """Split HOST, HOST:PORT or [IPV6]:PORT, or look up a remembered receiver's name."""
+    parts = _ADDRESS.fullmatch(recalled("receivers", text).strip())
     if parts is None or (parts["host"] or "").isdigit():  # a bare port would resolve as an IP
         raise MindlarkError(f"{text!r} is not an OSC address.", _ADDRESS_REMEDY)
     port = str(DEFAULT_PORT) if parts["port"] is None else parts["port"]
@@ -43,6 +45,7 @@ class OscOutput(Closing):
     """
 
     def __init__(self, host: str, port: int = DEFAULT_PORT) -> None:
+        self.name = f"{host}:{port}"
         family, self._address = _resolve(host, port)
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
@@ -68,9 +71,12 @@ class OscOutput(Closing):
             classes, probabilities = list(probabilities), list(probabilities.values())
         if level is None:
             level = DARK if label is None else led_level(classes, probabilities)
-        self._send(_message("/data", "f", [float(level)]))
+        self.send_level(level)
         self._send(_message("/mindlark/label", "s", [_ABSTAIN_LABEL if label is None else label]))
         self._send(_message("/mindlark/probabilities", "f", map(float, probabilities)))
+
+    def send_level(self, level: float) -> None:
+        self._send(_message("/data", "f", [float(level)]))
 
     def send_command(self, command: str | None) -> None:
         self._send(_message("/mindlark/command", "s", [NO_COMMAND if command is None else command]))
@@ -89,13 +95,16 @@ class OscOutput(Closing):
 
     def ping(self, timeout_s: float = 1.0) -> float | None:
         """Seconds to a Mindlark receiver and back, or None if it does not answer in time."""
-        self._pings += 1
-        token = self._pings.to_bytes(4, "big")
-        answer = b"/mindlark/pong\0\0,is\0" + token
         sent_s = host_time_s()
+        return None if self.lit_side(timeout_s) is None else host_time_s() - sent_s
+
+    def lit_side(self, timeout_s: float = 1.0) -> str | None:
+        """What the receiver says it shows: left, right or dark. None if it does not answer."""
+        self._pings += 1
+        answer = b"/mindlark/pong\0\0,is\0" + self._pings.to_bytes(4, "big")
         for packet in self._ask(_message("/mindlark/ping", "i", [self._pings]), timeout_s):
             if packet.startswith(answer):
-                return host_time_s() - sent_s
+                return packet.removeprefix(answer).rstrip(b"\0").decode(errors="replace")
         return None
 
     def targets_hz(self, timeout_s: float = 0.3) -> tuple[float, ...] | None:
@@ -118,9 +127,12 @@ class OscOutput(Closing):
         while (remaining_s := end_s - host_time_s()) > 0:
             if select.select([self._socket], [], [], remaining_s)[0]:
                 with suppress(OSError):  # Windows reports a closed port here
-                    yield self._socket.recv(64)
+                    packet = self._socket.recv(64)
+                    trace(f"osc:{self.name}", "read", packet)
+                    yield packet
 
     def _send(self, packet: bytes) -> None:
+        trace(f"osc:{self.name}", "write", packet)
         try:
             self._socket.sendto(packet, self._address)
         except OSError:
@@ -142,7 +154,7 @@ def _resolve(host: str, port: int) -> tuple[socket.AddressFamily, Any]:
     except (OSError, UnicodeError):
         raise MindlarkError(
             f"Cannot find the OSC host {host!r}.",
-            "Check the name, or use the IP address that the receiver prints when it starts.",
+            f"Check the name, or give its IP address. {naming_advice('receivers')}",
         ) from None
     # The receiver has only IPv4, and "localhost" often lists IPv6 first.
     family, _, _, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)

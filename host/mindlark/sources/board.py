@@ -11,6 +11,7 @@ import numpy as np
 
 from mindlark.core import Chunk, Floats, Marker, MindlarkError
 from mindlark.core.clock import host_time_s
+from mindlark.core.systems import for_system
 from mindlark.sources.base import Source
 from mindlark.sources.sample_clock import SampleClock
 from mindlark.sources.transport import LinkLostError
@@ -158,11 +159,16 @@ class BoardSource(Source):
         if self._clock.longest_wait_s > _BURST_S and len(self._bursty_seconds) < _BURSTY_SECONDS:
             self._bursty_seconds.add(int(time_s))
             if len(self._bursty_seconds) == _BURSTY_SECONDS:
+                where = for_system(
+                    linux=", in /sys/bus/usb-serial/devices/",
+                    macos=", which needs FTDI's own driver",
+                    windows=", in Device Manager, under the port's advanced settings",
+                )
                 self._note_once(
                     "bursts",
                     f"Samples arrive in bursts, {self._clock.longest_wait_s:.1f} s apart. Their "
                     "times are right, but feedback lags. For an FTDI dongle, set the driver's "
-                    "latency timer to 1 ms.",
+                    f"latency timer to 1 ms{where}.",
                 )
 
     def _note_once(self, topic: str, note: str) -> None:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from mindlark.core import MindlarkError
 from mindlark.decoding.model import Model
-from mindlark.formats import read_recording
+from mindlark.formats.options import read_options
+from mindlark.formats.registry import open_recording
 from mindlark.sources.base import Source
 from mindlark.sources.cyton.source import CytonSource
 from mindlark.sources.headsets.brainflow import BrainFlowSource
@@ -19,7 +20,9 @@ from mindlark.sources.recorder.source import RecorderSource
 from mindlark.sources.recorder.wifi.source import WifiSource, wifi_connector
 from mindlark.sources.replay import ReplaySource
 from mindlark.sources.serial_port import serial_connector
+from mindlark.sources.traced import traced_recording
 from mindlark.sources.wiring import model_wiring, wiring_note
+from mindlark.traces.file import is_trace
 from mindlark.wire.settings import checked_rate_hz
 
 _SERIAL_BOARDS: dict[str, type[RecorderSource | CytonSource]] = {
@@ -42,8 +45,8 @@ def open_source(
     board: str | None = None,
     markers: str | Path | None = None,
 ) -> Source:
-    """Open a file, `sim`, `serial:PORT`, `wifi:HOST`, `ble:NAME`, `cyton:PORT`, `lsl:NAME`,
-    `muse` or `brainflow:BOARD`. None finds a plugged-in board.
+    """Open a file, a trace, `sim`, `serial:PORT`, `wifi:HOST`, `ble:NAME`, `cyton:PORT`,
+    `lsl:NAME`, `muse` or `brainflow:BOARD`. None finds a plugged-in board.
 
     `speed` paces a file or the simulated person; None is as fast as possible. `channels` says
     where the electrodes are, for a source that does not know. `rate_hz` and `gain` set a board.
@@ -81,10 +84,9 @@ def open_source(
         rate_hz = 250 if rate_hz is None else checked_rate_hz(rate_hz)
         return open_simulated(model, channels, float(rate_hz), speed)
     _refuse_if_no_file_was_meant(source)
-    recording = read_recording(
-        source, rate_hz=rate_hz, channel_names=channel_names, board=board, markers=markers
-    )
-    return ReplaySource(recording, speed)
+    file = traced_recording(source) if is_trace(source) else source
+    options = read_options(rate_hz, channel_names, board, markers)
+    return ReplaySource(open_recording(file, options), speed)
 
 
 def _open_board(

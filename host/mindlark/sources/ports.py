@@ -1,4 +1,4 @@
-"""What is plugged in, told from USB ids alone: no port is opened."""
+"""What is plugged in, as far as USB ids and names tell."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,11 +6,13 @@ from typing import Literal
 from serial.tools import list_ports as system_ports
 
 from mindlark.core import MindlarkError
+from mindlark.core.systems import for_system
 
 Board = Literal["recorder", "cyton", "unknown"]
 
 _MEGA_2560_IDS = {"2341:0010", "2341:0042", "2341:0242", "2a03:0010", "2a03:0042"}
 _CP210X_ID = "10c4:ea60"
+_CH340_ID = "1a86:7523"
 _CYTON_DONGLE_ID = "0403:6015"
 _SCHEMES = {"recorder": "serial", "cyton": "cyton"}
 
@@ -27,8 +29,27 @@ class Port:
         """The text for --source, if the board is known."""
         return f"{_SCHEMES[self.board]}:{self.port}" if self.board in _SCHEMES else None
 
+    @property
+    def may_be_recorder(self) -> bool:
+        """A NodeMCU has the USB id of our board or of a Mega clone, so only asking can tell."""
+        if self.board != "unknown":
+            return False
+        # Windows gives the driver's description, which is the same for every CP210x.
+        is_nodemcu = "CP2102 " in self.description
+        return self.usb_id == _CH340_ID or (self.usb_id == _CP210X_ID and not is_nodemcu)
+
+
+def missing_port_advice() -> str:
+    return "Some USB cables carry power only: try another. " + for_system(
+        linux="Linux has the CP210x and CH340 drivers, but the program brltty may take the port.",
+        macos="Before macOS 11, install Silicon Labs' CP210x driver or WCH's CH340 driver.",
+        windows="If Device Manager shows an unknown device, install Silicon Labs' CP210x driver "
+        "(the recorder, most NodeMCUs) or WCH's CH340 driver (most clones).",
+    )
+
 
 def list_ports() -> list[Port]:
+    """Opens none of them."""
     ports = []
     for found in sorted(system_ports.comports(), key=lambda found: found.device):
         if found.vid is not None and found.pid is not None:
@@ -40,7 +61,9 @@ def list_ports() -> list[Port]:
 
 def find_board() -> str:
     """The source text of the one board that is plugged in."""
-    ports = list_ports()
+    from mindlark.sources.recorder.finding import identified_ports  # it builds on this module
+
+    ports = identified_ports()
     sources = [port.source for port in ports if port.source]
     if len(sources) == 1:
         return sources[0]
@@ -51,8 +74,9 @@ def find_board() -> str:
     remedy = "Plug one in, or give --source a file or sim."
     if ports:
         unknown = ", ".join(port.port for port in ports)
-        remedy += f" If it is on {unknown}, name it: --source serial:{ports[0].port}."
-    raise MindlarkError("No recorder was found.", remedy)
+        likeliest = max(ports, key=lambda port: port.may_be_recorder).port
+        remedy += f" If it is on {unknown}, name it: --source serial:{likeliest}."
+    raise MindlarkError("No recorder was found.", f"{remedy} {missing_port_advice()}")
 
 
 def _board(usb_id: str, description: str) -> Board:

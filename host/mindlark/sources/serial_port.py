@@ -11,8 +11,10 @@ from pathlib import Path
 import serial
 
 from mindlark.core import MindlarkError
-from mindlark.sources.ports import list_ports
+from mindlark.core.systems import for_system
+from mindlark.sources.ports import list_ports, missing_port_advice
 from mindlark.sources.transport import LinkLostError
+from mindlark.traces.tap import trace
 from mindlark.wire.native import POWER_ON_BAUD
 
 if sys.platform == "win32":
@@ -24,14 +26,17 @@ else:
 
 _READ_WAIT_S = 0.02
 _WRITE_WAIT_S = 2.0
+_WINDOWS_BUFFER_BYTES = 1 << 20  # pyserial asks for 4 KB, which 2000 Hz fills in 55 ms
 _BY_ID = Path("/dev/serial/by-id")
 
 
 class SerialTransport:
-    """Holds the port for itself until `close`."""
+    """Holds the port for itself until `close`. Clear `is_traced` before it carries a secret."""
 
     def __init__(self, port: str, baud: int = POWER_ON_BAUD) -> None:
         self.name = port
+        self.is_traced = True
+        trace(port, "open", baud)
         try:
             self._port = serial.Serial(
                 port, baud, timeout=_READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True
@@ -41,6 +46,8 @@ class SerialTransport:
         # A USB bridge otherwise holds bytes back. Only Linux drivers offer this, and not all.
         with suppress(AttributeError, NotImplementedError, *_PORT_ERRORS):
             self._port.set_low_latency_mode(True)
+        if hasattr(self._port, "set_buffer_size"):  # only on Windows
+            self._port.set_buffer_size(rx_size=_WINDOWS_BUFFER_BYTES, tx_size=4096)
         self.resets_on_open = False
         with suppress(*_PORT_ERRORS):  # a port without modem lines cannot reset a board
             self._port.dtr = True
@@ -54,17 +61,27 @@ class SerialTransport:
         if baud != self.baud:
             with self._in_use():
                 self._port.baudrate = baud
+            trace(self.name, "baud", baud)
 
     def read(self) -> bytes:
         with self._in_use():
             first = self._port.read(1)
-            return first + self._port.read(self._port.in_waiting) if first else b""
+            data = first + self._port.read(self._port.in_waiting) if first else b""
+        if self.is_traced:
+            trace(self.name, "read", data)
+        return data
 
     def write(self, data: bytes) -> None:
+        if self.is_traced:
+            trace(self.name, "write", data)
         with self._in_use():
             self._port.write(data)
 
     def close(self) -> None:
+        trace(self.name, "close")
+        # Windows drops DTR first on closing, and RTS alone resets a NodeMCU.
+        with suppress(*_PORT_ERRORS):
+            self._port.rts = False
         with suppress(*_PORT_ERRORS):
             self._port.close()
 
@@ -73,6 +90,7 @@ class SerialTransport:
         try:
             yield
         except _PORT_ERRORS as error:
+            trace(self.name, "note", repr(error))
             raise LinkLostError(
                 f"The port {self.name} stopped working.",
                 "Check the USB cable, and that no other program reads the port.",
@@ -101,7 +119,8 @@ def explain_open_failure(port: str, error: Exception) -> MindlarkError:
         present = ", ".join(found.port for found in list_ports()) or "none"
         return MindlarkError(
             f"The port {port} does not exist.",
-            f"Plug the board in with a data cable and check the name. USB ports now: {present}.",
+            f"Plug the board in and check the name. USB ports now: {present}. "
+            + missing_port_advice(),
         )
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
         return MindlarkError(
@@ -109,15 +128,17 @@ def explain_open_failure(port: str, error: Exception) -> MindlarkError:
             "Close that program: another mindlark, a serial monitor or the OpenBCI GUI.",
         )
     if code in (errno.EACCES, errno.EPERM):
-        return MindlarkError(f"You have no permission to open {port}.", _permission_remedy(port))
+        elsewhere = "Try an administrator's account, and another USB socket."
+        remedy = for_system(linux=_group_remedy(port), macos=elsewhere, windows=elsewhere)
+        return MindlarkError(f"You have no permission to open {port}.", remedy)
     return MindlarkError(
         f"{port} is not a working serial port.", "`mindlark ports` lists what is plugged in."
     )
 
 
-def _permission_remedy(port: str) -> str:
-    with suppress(OSError, KeyError, NotImplementedError):
-        if os.stat(port).st_gid != 0:
+def _group_remedy(port: str) -> str:
+    with suppress(OSError, KeyError):
+        if sys.platform != "win32" and os.stat(port).st_gid != 0:
             group = Path(port).group()
             return (
                 f"It belongs to the group {group}. Join that once, with "

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from mindlark.core import MindlarkError
+from mindlark.core import MindlarkError, StreamInfo
 from mindlark.core.clock import host_time_s
+from mindlark.traces.tap import trace
 
 _QUOTED_BYTES = 160
 _LONGEST_TURN_S = 0.1
@@ -42,6 +43,12 @@ def turns_within(wait_s: float) -> Iterator[None]:
         begun_s = host_time_s()
         yield
         wait_s -= min(host_time_s() - begun_s, _LONGEST_TURN_S)
+
+
+def trace_stream(transport: Transport, protocol: str, eeg: StreamInfo) -> None:
+    """Tell a trace how to read the bytes that follow. Call it just before starting the board."""
+    about = {"rate_hz": eeg.rate_hz, "channels": eeg.channels, "gains": list(map(int, eeg.gains))}
+    trace(transport.name, "stream", {"protocol": protocol, **about})
 
 
 def quote_heard(heard: bytes) -> str:

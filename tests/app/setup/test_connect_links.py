@@ -2,11 +2,13 @@
 
 from playwright.sync_api import expect
 
+from mindlark.core.remembered import remember
 from mindlark.sources.recorder.wifi.key import ensure_key
 from mindlark.virtual.bridge import VirtualBridge
 from mindlark.virtual.recorder.launcher import VirtualRecorder
 from tests.sources.headsets.lsl_senders import MUSE, outlet, patient_lsl, sending
 from tests.sources.recorder.ble_stand_in import Hm11, air
+from tests.sources.usb_ports import CP210X, windows_port
 
 
 def connect(page, kind, label, text):
@@ -37,7 +39,11 @@ def test_each_lsl_stream_that_is_offered_connects(app, page):
 def test_wifi(app, page, tmp_path, monkeypatch):
     monkeypatch.setenv("MINDLARK_KEY_FILE", str(tmp_path / "pairing.key"))
     with VirtualRecorder() as board, VirtualBridge(board.wifi_port, key=ensure_key()) as bridge:
-        connect(page, "Wi-Fi recorder", "Address", f"127.0.0.1:{bridge.port}")
+        remember("bridges", "bridge", f"127.0.0.1:{bridge.port}")
+        page.goto("/#/connect")
+        page.get_by_label("Wi-Fi recorder").check()
+        expect(page.get_by_label("Address", exact=True)).to_have_value("bridge")
+        page.get_by_role("button", name="Connect", exact=True).click()
         expect_signal(app, page, 8)
 
 
@@ -49,3 +55,13 @@ def test_bluetooth(app, page):
             expect(page.get_by_text(f"Seen: '{module.name}'")).to_be_visible()
             connect(page, "Bluetooth recorder", "Device name", module.name)
             expect_signal(app, page, 8)
+
+
+def test_on_windows_the_page_finds_the_recorder_by_asking(app, page, usb_ports):
+    with VirtualRecorder() as board:
+        usb_ports += [windows_port("/dev/ttyUSB99", CP210X), windows_port(board.port, CP210X)]
+        page.goto("/#/connect")
+        page.get_by_label("Found: Mindlark recorder").check()
+        expect(page.get_by_label("Port", exact=True)).to_have_value(f"serial:{board.port}")
+        page.get_by_role("button", name="Connect", exact=True).click()
+        expect_signal(app, page, 8)

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 import pytest
 import serial
 
+from mindlark.core.remembered import remember, remembered
 from mindlark.sources.recorder.link import RecorderLink, RefusedError
 from mindlark.sources.recorder.wifi.key import ensure_key
 from mindlark.sources.serial_port import SerialTransport
@@ -15,7 +16,7 @@ from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.wire.native import Command
 from tests.background import repeating
 from tests.embedded.flashing.esp8266_board import Esp8266Board
-from tests.embedded.flashing.test_receiver import IMAGE
+from tests.embedded.flashing.test_receiver import DOUT, IMAGE, image_in, traced_bytes
 from tests.skips import needs_micropython
 
 pytestmark = needs_micropython
@@ -29,10 +30,11 @@ def flash(cli, tmp_path, monkeypatch):
     (tmp_path / "board").mkdir()
     (tmp_path / "image.bin").write_bytes(IMAGE)
     (tmp_path / "password").write_text("long enough")
+    remember("receivers", "desk", "127.0.0.1:9123")
     return lambda port: cli(
         *("flash", "bridge", "--port", port, "--image", tmp_path / "image.bin", "--json"),
         *("--wifi-name", "Home", "--wifi-password-file", tmp_path / "password"),
-        *("--udp-port", free_port(0), "--receiver", "127.0.0.1"),
+        *("--udp-port", free_port(0), "--receiver", "desk", "--trace", tmp_path / "trace"),
     )
 
 
@@ -63,7 +65,10 @@ def test_a_nodemcu_is_paired_and_the_key_shows_nowhere(flash, tmp_path, monkeypa
     with Esp8266Board(tmp_path / "board") as board:
         result = flash(board.port)
     assert result.json["address"] == "127.0.0.1"
-    key = json.loads((board.folder / "settings.json").read_bytes())["key"]
+    settings = json.loads((board.folder / "settings.json").read_bytes())
+    assert (settings["receiver"], settings["osc_port"]) == ("127.0.0.1", 9123)
+    assert remembered("bridges") == {"bridge": f"127.0.0.1:{settings['port']}"}
+    key = settings["key"]
     assert key == ensure_key().hex()
     assert os.stat(result.json["key_file"]).st_mode & 0o777 == 0o600
     assert len(started) == 2
@@ -81,7 +86,11 @@ def test_the_recorder_s_esp8266_is_flashed_through_the_atmega(flash, tmp_path, m
         wired(recorder.wifi_port, board.port),
     ):
         assert flash(recorder.port).json["address"] == "127.0.0.1"
-    assert board.flash == IMAGE
+    assert board.flash == image_in(DOUT)
+    traced = traced_bytes(tmp_path / "trace")
+    assert b"listening on" in traced
+    assert b"wifi_password" not in traced  # nor any piece of the file that holds it
+    assert ensure_key().hex()[:8].encode() not in traced
 
 
 def test_pass_through_is_refused_over_the_radio_and_for_an_unknown_mode():

@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import random
+import struct
 import subprocess
 import sys
 import threading
@@ -15,6 +16,7 @@ from mindlark.embedded.flashing.image import micropython_image
 from mindlark.embedded.flashing.settings import Wifi
 from mindlark.outputs.osc import OscOutput
 from mindlark.tasks.ssvep import FLICKER_WARNING
+from mindlark.traces.file import read_trace
 from mindlark.virtual.micropython import free_port
 from mindlark.virtual.receiver import VirtualReceiver
 from tests.embedded.flashing.esp8266_board import Esp8266Board
@@ -23,8 +25,21 @@ from tests.skips import needs_micropython
 pytestmark = needs_micropython
 
 PASSWORD = 's3cret "horse" \\ caf\u00e9 \U0001f40e'
-IMAGE = b"\xe9\x01\x00\x40" + random.Random(0).randbytes(10_000) * 2  # esptool sends it deflated
+# esptool changes the header only of a valid image. This one asks for qio, as MicroPython's does:
+# magic, segments, mode, 4 MB at 40 MHz, entry; one segment of zeros; its checksum; then the rest.
+QIO, DIO, DOUT = 0, 2, 3
+IMAGE = struct.pack("<4BI2I4x11xB", 0xE9, 1, QIO, 0x40, 0x40100000, 0x40100000, 4, 0xEF)
+IMAGE += random.Random(0).randbytes(10_000) * 2  # esptool sends it deflated
 DIGEST = hashlib.sha256(IMAGE).hexdigest()
+
+
+def image_in(mode):
+    return IMAGE[:2] + bytes([mode]) + IMAGE[3:]
+
+
+def traced_bytes(path):
+    values = (event.value for event in read_trace(path))
+    return b"".join(one if isinstance(one, bytes) else str(one).encode() for one in values)
 
 
 @pytest.fixture
@@ -39,7 +54,7 @@ def flash(cli, tmp_path):
 
 
 def test_the_program_is_installed_and_runs_and_the_password_shows_nowhere(
-    flash, tmp_path, monkeypatch
+    cli, flash, tmp_path, monkeypatch
 ):
     started, run = [], subprocess.run
 
@@ -51,9 +66,12 @@ def test_the_program_is_installed_and_runs_and_the_password_shows_nowhere(
         osc_port = spare.port
     monkeypatch.setattr(subprocess, "run", watched)
     with Esp8266Board(tmp_path / "board") as board:
-        result = flash(board, "--osc-port", osc_port)
-    assert result.json["address"] == "127.0.0.1"
-    assert board.flash == IMAGE
+        result = flash(board, "--osc-port", osc_port, "--trace", tmp_path / "trace")
+        assert cli("selftest", "--source", "sim", "--osc", "receiver", "--json").json["passed"]
+    assert (result.json["address"], result.json["name"]) == ("127.0.0.1", "receiver")
+    assert board.flash == image_in(DOUT)
+    assert b"listening on" in traced_bytes(tmp_path / "trace")
+    assert b"s3cret" not in traced_bytes(tmp_path / "trace")
     assert json.loads((board.folder / "settings.json").read_bytes())["wifi_password"] == PASSWORD
     assert json.loads((board.folder / "settings.json").read_bytes())["flicker_hz"] is None
     assert len(started) == 2
@@ -75,16 +93,18 @@ def test_agreed_frequencies_reach_the_running_program(cli, tmp_path):
                 "right=17,left=8.5",
                 "--accept-flicker-risk",
             ),
+            *("--name", "Desk"),
         )
         assert output.targets_hz(timeout_s=20) == (8.5, 17)
     assert result.stderr.index(FLICKER_WARNING) < result.stderr.index("Copying")
     assert "collide" in result.stderr
-    assert "Next: mindlark run ssvep --frequencies left=8.5,right=17 --osc" in result.stdout
+    assert "Next: mindlark run ssvep --frequencies left=8.5,right=17 --osc desk\n" in result.stdout
 
 
 def test_flash_that_does_not_verify_is_an_error(flash, tmp_path):
     with Esp8266Board(tmp_path / "board", bad_flash=True) as board:
-        assert "MD5" in flash(board).error
+        assert "MD5" in flash(board, "--flash-mode", "dio").error
+    assert board.flash == image_in(DIO)
     assert not list(board.folder.iterdir())
 
 
@@ -97,6 +117,7 @@ def test_flash_that_does_not_verify_is_an_error(flash, tmp_path):
         (["--wifi-password-file", "s3cret"], "Cannot read"),
         (["--wifi-password-file", __file__], "one line"),
         (["--allowed-sender", "pc"], "IPv4"),
+        (["--name", "10.0.0.1"], "--name"),
         (["--keep-micropython"], "no image"),
         (["--frequencies", "left=13,right=17"], "--accept-flicker-risk"),
         (["--accept-flicker-risk", "--frequencies", "a=13,b=17,c=21"], "two targets"),

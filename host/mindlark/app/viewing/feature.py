@@ -2,8 +2,6 @@
 
 import os
 import random
-import shlex
-import subprocess
 from typing import Any
 
 from starlette.responses import FileResponse
@@ -14,6 +12,7 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.app.viewing.folder import PictureFolder
 from mindlark.app.web.api import Body, get, post
 from mindlark.core import Marker
+from mindlark.core.systems import shell_command
 from mindlark.tasks import viewing
 
 
@@ -86,7 +85,7 @@ def routes(bench: Workbench) -> list[BaseRoute]:
         path = bench.data.existing("recordings", body.text("recording"))
         report = bench.data.root / "reports" / path.stem
         words = ["mindlark", "analyze", str(path), "-o", str(report)]
-        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        return shell_command(words)
 
     return [
         get("/api/viewing/places", places),

@@ -17,7 +17,7 @@ from mindlark.decoding.ssvep.model import KIND as SSVEP_KIND
 from mindlark.embedded.decoder_params import channel_inputs
 from mindlark.embedded.export import imagery, ssvep
 from mindlark.embedded.export.vectors import vectors_header
-from mindlark.firmware.recorder_image import avr_program_sizes, decoder_files
+from mindlark.firmware.recorder_image import avr_program_sizes, avr_tools_advice, decoder_files
 
 _FILES = Path(__file__).with_name("files")
 _SHARED_HEADERS = ("decoder.h", "decoder_input.h", "decoder_latch.h", "decoder_multiply.h")
@@ -36,8 +36,8 @@ class Export:
     def size_text(self) -> str:
         if self.flash_bytes is None:
             return (
-                "Its size was not measured. Install avr-gcc (apt install gcc-avr avr-libc) and "
-                "export again. A linear model takes about 14 KB of flash and 3.5 KB of RAM."
+                f"Its size was not measured. {avr_tools_advice()} Then export again. "
+                "A linear model takes about 14 KB of flash and 3.5 KB of RAM."
             )
         return (
             f"On an ATmega2560 it takes {self.flash_bytes:,} bytes of flash and "

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import re
 import sys
 import tempfile
@@ -17,7 +18,11 @@ from mindlark.core.clock import host_time_s
 from mindlark.embedded.flashing.pass_through import end_pass_through, is_recorder, pass_through
 from mindlark.embedded.flashing.tools import Progress, require_modules, run_tool, silent
 from mindlark.firmware.files import firmware_root
+from mindlark.traces.tap import hide_in_traces, trace
 from mindlark.wire.native import POWER_ON_BAUD
+
+# The image asks for qio, which some boards' flash chips cannot boot. All can boot dout.
+FLASH_MODE = "dout"
 
 _CONSOLE_BAUD = 115200
 _FIRST_BOOT_S = 20.0  # MicroPython formats its file system then
@@ -52,12 +57,14 @@ def flash_esp8266(
     baud: int = 460800,
     wait_s: float = 30.0,
     progress: Progress = silent,
+    flash_mode: str = FLASH_MODE,
 ) -> FlashedEsp8266:
     """Erase the board and write `image` (None keeps its MicroPython), then the program."""
     require_modules("esptool", "mpremote")
+    _hide_secrets(settings)
     if image is not None:
         progress("Erasing the board and writing MicroPython")
-        write_image(port, image, baud)
+        write_image(port, image, baud, flash_mode=flash_mode)
     _wait_for_prompt(port)
     progress(f"Copying the {program} program and its settings")
     files = _copy_program(program, port, settings)
@@ -65,20 +72,26 @@ def flash_esp8266(
     return FlashedEsp8266(files, _start(port, wait_s))
 
 
-def write_image(port: str, image: Path, baud: int, *, reset: bool = True) -> None:
+def write_image(
+    port: str, image: Path, baud: int, *, reset: bool = True, flash_mode: str = FLASH_MODE
+) -> None:
     """esptool compares the flash's MD5 with the file's, and fails if they differ."""
     connection = ["--chip", "esp8266", f"--port={port}", f"--baud={baud}"]
     if not reset:
         connection += ["--before", "no-reset", "--after", "no-reset"]
-    writing = ["write-flash", "--erase-all", "--flash-size", "detect", "0", str(image)]
+    writing = ["write-flash", "--erase-all", "--flash-size", "detect", "--flash-mode", flash_mode]
     run_tool(
         "esptool",
-        [sys.executable, "-P", "-m", "esptool", *connection, *writing],
+        [sys.executable, "-P", "-m", "esptool", *connection, *writing, "0", str(image)],
         "Use a data cable, hold FLASH while you tap RST, or try --baud 115200."
         if reset
         else "Check that the ESP8266 is fitted and has power, and run this again.",
         timeout_s=600,
     )
+
+
+def _hide_secrets(settings: Mapping[str, object]) -> None:
+    hide_in_traces(*(str(settings.get(name, "")) for name in ("wifi_password", "key")))
 
 
 def _copy_program(program: str, port: str, settings: Mapping[str, object]) -> tuple[str, ...]:
@@ -112,7 +125,8 @@ def _wait_for_prompt(port: str) -> None:
     if not _converse(port, _INTERRUPT + _LEAVE_RAW_MODE, re.compile(b">>> "), _FIRST_BOOT_S, True):
         raise MindlarkError(
             f"MicroPython does not answer on {port}.",
-            "Tap RST and run this again. For a receiver, try --keep-micropython first.",
+            "Tap RST and run this again; for a receiver, try --keep-micropython first. If it "
+            "still does not start, try --flash-mode dio, and a supply that gives 500 mA.",
         )
 
 
@@ -131,20 +145,22 @@ def _converse(
     port: str, keys: bytes, answer: re.Pattern[bytes], wait_s: float, repeat: bool
 ) -> re.Match[bytes] | None:
     """Type `keys` at the console, once or each second, until `answer` shows or time is up."""
-    heard, started_s, typed_s = b"", host_time_s(), host_time_s()
+    heard, typing_due_s, end_s = b"", 0.0, host_time_s() + wait_s
     try:
         with _console(port) as console:
-            console.write(keys)
-            while not (found := answer.search(heard)) and host_time_s() < started_s + wait_s:
-                heard += console.read(256)
-                if repeat and host_time_s() > typed_s + 1:
+            while True:
+                if host_time_s() >= typing_due_s:
+                    trace(port, "write", keys)
                     console.write(keys)
-                    typed_s = host_time_s()
+                    typing_due_s = host_time_s() + 1 if repeat else math.inf
+                heard += (data := console.read(256))
+                trace(port, "read", data)
+                if (found := answer.search(heard)) or host_time_s() >= end_s:
+                    return found
     except OSError as error:
         raise MindlarkError(
             f"Lost the board on {port}: {error}.", "Check the cable and run this again."
         ) from None
-    return found
 
 
 @contextmanager
@@ -166,16 +182,25 @@ def flash_bridge(
     baud: int = 460800,
     wait_s: float = 30.0,
     progress: Progress = silent,
+    flash_mode: str = FLASH_MODE,
 ) -> FlashedEsp8266:
     """It always erases: a running bridge has no console to copy through."""
     require_modules("esptool", "mpremote")
+    _hide_secrets(settings)
     if not is_recorder(port):
         return flash_esp8266(
-            "bridge", port, settings, image, baud=baud, wait_s=wait_s, progress=progress
+            "bridge",
+            port,
+            settings,
+            image,
+            baud=baud,
+            wait_s=wait_s,
+            progress=progress,
+            flash_mode=flash_mode,
         )
     progress("Erasing the recorder's ESP8266 and writing MicroPython")
     with pass_through(port, loader=True) as esp8266:
-        write_image(esp8266, image, POWER_ON_BAUD, reset=False)
+        write_image(esp8266, image, POWER_ON_BAUD, reset=False, flash_mode=flash_mode)
     with pass_through(port, loader=False) as esp8266:
         done = flash_esp8266("bridge", esp8266, settings, None, wait_s=wait_s, progress=progress)
     end_pass_through(port)

@@ -6,11 +6,10 @@ import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 
-from mindlark.core.clock import host_time_s
+from mindlark.sources.recorder.finding import answers_as_recorder
 from mindlark.sources.recorder.link import RecorderLink
 from mindlark.sources.serial_port import SerialTransport
 from mindlark.sources.transport import LinkLostError
-from mindlark.wire.cyton import END_OF_REPLY
 from mindlark.wire.native import Command
 
 _BOOTLOADER_S = 4.0
@@ -18,12 +17,7 @@ _BOOTLOADER_S = 4.0
 
 def is_recorder(port: str) -> bool:
     """False for a bare ESP8266 board, which does not answer HELLO."""
-    transport = SerialTransport(port)
-    with RecorderLink(transport) as link:
-        heard, deadline_s = b"", host_time_s() + _BOOTLOADER_S
-        while END_OF_REPLY not in heard and host_time_s() < deadline_s:
-            heard += transport.read()  # silently, or a Mega's bootloader would stay awake
-        return link.ping(attempts=4) is not None
+    return answers_as_recorder(port, _BOOTLOADER_S)
 
 
 @contextmanager
@@ -38,6 +32,7 @@ def pass_through(port: str, *, loader: bool) -> Iterator[str]:
         link = RecorderLink(transport)
         link.hello()
         link.command(Command.PASS_THROUGH, bytes([loader]))
+        transport.is_traced = False  # the Wi-Fi password and the key pass this way
         with _served(transport) as address:
             yield address
 

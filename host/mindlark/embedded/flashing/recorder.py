@@ -11,14 +11,10 @@ from mindlark.core import MindlarkError
 from mindlark.core.extras import install_advice
 from mindlark.embedded.flashing.tools import Progress, require_modules, run_tool, silent
 from mindlark.firmware.files import firmware_root
-from mindlark.firmware.recorder_image import build_recorder_image
+from mindlark.firmware.recorder_image import avr_tools_advice, build_recorder_image
 
 _SOURCES = "firmware_recorder_atmega"
 _BUILT_IN = "DECODER_BUILT_IN"
-_INSTALL = (
-    "Install avr-gcc and avrdude (apt install gcc-avr avr-libc avrdude), "
-    f"or else PlatformIO. {install_advice('flash')}"
-)
 _NO_BOOTLOADER = "Check that this port is the recorder's and that it is switched on, and try again."
 
 
@@ -36,9 +32,12 @@ def flash_recorder(
         _with_platformio(port, progress, built_in)
         return "platformio"
     if not has_system_tools:
-        raise MindlarkError("The tools that build and write the firmware are missing.", _INSTALL)
+        raise MindlarkError(
+            "The tools that build and write the firmware are missing.",
+            f"{avr_tools_advice()} Or use PlatformIO. {install_advice('flash')}",
+        )
     progress("Building the firmware")
-    image = build_recorder_image(built_in, [_BUILT_IN] if built_in else [])
+    image = build_recorder_image(built_in, [_BUILT_IN] if built_in else [], strict=False)
     progress(f"Writing and verifying {image.flash_bytes:,} bytes")
     # -D: this bootloader cannot erase the chip, and erases each page as it writes.
     board = ["-p", "m2560", "-c", "wiring", "-P", port, "-b", "115200", "-D", "-q"]
@@ -48,21 +47,25 @@ def flash_recorder(
 
 def _with_platformio(port: str, progress: Progress, built_in: Sequence[Path]) -> None:
     require_modules("platformio")
-    progress("Building and writing with PlatformIO, which downloads a compiler on first use")
+    progress("Building with PlatformIO, which downloads a compiler on first use")
     # PlatformIO writes into its project, and an installed package may be read-only.
     with tempfile.TemporaryDirectory(prefix="mindlark-flash-") as project:
         shutil.copy(firmware_root() / "platformio.ini", project)
         shutil.copytree(firmware_root() / _SOURCES, Path(project, _SOURCES))
-        if built_in:
-            _add_model(Path(project), built_in)
-        upload = ["run", "-d", project, "-t", "upload", f"--upload-port={port}"]
-        remedy = f"{_NO_BOOTLOADER} If a download failed, try --tool system."
-        run_tool("PlatformIO", [sys.executable, "-P", "-m", "platformio", *upload], remedy, 900)
+        _adapt_project(Path(project), built_in)
+        build = [sys.executable, "-P", "-m", "platformio", "run", "-d", project]
+        remedy = f"The board was not touched. {avr_tools_advice()} Then add --tool system."
+        run_tool("Building with PlatformIO", build, remedy, 900)
+        progress("Writing and verifying")
+        upload = [*build, "-t", "upload", f"--upload-port={port}"]
+        run_tool("Writing with PlatformIO", upload, _NO_BOOTLOADER, 900)
 
 
-def _add_model(project: Path, built_in: Sequence[Path]) -> None:
+def _adapt_project(project: Path, built_in: Sequence[Path]) -> None:
+    """Add the model, if any. A warning from PlatformIO's choice of compiler is no failure."""
     for path in built_in:
         shutil.copy(path, project / _SOURCES / "decoder")
     settings = project / "platformio.ini"
-    flags = "build_flags ="
-    settings.write_text(settings.read_text().replace(flags, f"{flags} -D{_BUILT_IN}"))
+    settings.write_text(
+        settings.read_text().replace("-Werror", f"-D{_BUILT_IN}" if built_in else "")
+    )

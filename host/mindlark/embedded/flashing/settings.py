@@ -55,7 +55,7 @@ def receiver_settings(
 def bridge_settings(udp_port: int, receiver: str | None, osc_port: int) -> dict[str, object]:
     _check_port(udp_port)
     _check_port(osc_port)
-    _check_address(receiver, "--receiver the receiver's")
+    _check_address(receiver, "--receiver a remembered name, or the receiver's")
     return {"port": udp_port, "receiver": receiver, "osc_port": osc_port}
 
 

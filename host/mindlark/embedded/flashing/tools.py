@@ -7,10 +7,16 @@ from importlib.util import find_spec
 
 from mindlark.core import MindlarkError
 from mindlark.core.extras import missing_extra
+from mindlark.traces.tap import trace
 
 Progress = Callable[[str], None]
 
 _SHOWN_LINES = 6
+_INTEL_ONLY = "bad cpu type in executable"  # macOS's words for EBADARCH
+_ROSETTA = (
+    "It is built for Intel Macs, and the board is not at fault. Install Rosetta with "
+    "`softwareupdate --install-rosetta`, and run this again."
+)
 
 
 def silent(step: str) -> None:
@@ -33,16 +39,19 @@ def run_tool(
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            env={**os.environ, "NO_COLOR": "1"},
+            env={**os.environ, "NO_COLOR": "1", "PYTHONIOENCODING": "utf-8"},
             timeout=timeout_s,
             check=False,
         )
     except subprocess.TimeoutExpired:
         raise MindlarkError(f"{name} did not finish in {timeout_s:g} s.", remedy) from None
     except OSError as error:
-        raise MindlarkError(f"Cannot start {name}: {error.strerror}.", "Reinstall it.") from None
+        remedy = _ROSETTA if _INTEL_ONLY in str(error).casefold() else "Reinstall it."
+        raise MindlarkError(f"Cannot start {name}: {error.strerror}.", remedy) from None
     output = done.stdout.decode(errors="replace")
+    trace(name, "note", output if quote else f"exit code {done.returncode}")
     if done.returncode != 0:
+        remedy = _ROSETTA if _INTEL_ONLY in output.casefold() else remedy
         last = [f"\n  {line}" for line in output.splitlines() if line.strip()][-_SHOWN_LINES:]
         raise MindlarkError(f"{name} failed{':' + ''.join(last) if quote else '.'}", remedy)
     return output

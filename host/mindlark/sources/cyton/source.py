@@ -9,9 +9,15 @@ import numpy as np
 from mindlark.core import MindlarkError, StreamInfo, on_failure
 from mindlark.core.clock import host_time_s
 from mindlark.sources.board import BoardSource
-from mindlark.sources.cyton.counter import Counted, WideCounter
+from mindlark.sources.cyton.samples import CytonSamples
 from mindlark.sources.recorder.link import RecorderLink
-from mindlark.sources.transport import LinkLostError, Transport, quote_heard, turns_within
+from mindlark.sources.transport import (
+    LinkLostError,
+    Transport,
+    quote_heard,
+    trace_stream,
+    turns_within,
+)
 from mindlark.sources.wiring import eeg_info, input_names, wiring_note
 from mindlark.wire import cyton
 from mindlark.wire.counts import (
@@ -19,7 +25,6 @@ from mindlark.wire.counts import (
     DEFAULT_GAIN,
     gain_code,
     microvolts_per_count,
-    unpack_counts,
 )
 
 _REPLY_WAIT_S = 1.5
@@ -29,7 +34,7 @@ _STALLED_S = 3.0
 _RADIO_REMEDY = (
     "Switch the board to PC and the dongle to GPIO 6, check the battery, and bring them closer."
 )
-_MOTION = StreamInfo(
+MOTION = StreamInfo(
     "imu", float(cyton.ACCELEROMETER_RATE_HZ), ("AccX", "AccY", "AccZ"), "Cyton motion", ("g",) * 3
 )
 _DAISY = b"On Daisy"
@@ -76,7 +81,7 @@ class CytonSource(BoardSource):
         eeg = eeg_info("Cyton EEG", own_rate_hz, self._names, [self._gain] * len(self._names))
         # Our recorder's banner does not tell; without a sensor its motion stream stays empty.
         has_motion = re.search(rb"LIS3DH Device ID: 0x(?!00|FF)|Mindlark", banner)
-        self.streams = (eeg, _MOTION) if has_motion else (eeg,)
+        self.streams = (eeg, MOTION) if has_motion else (eeg,)
 
     def _reconnect(self) -> None:
         self._start(self._greet())
@@ -126,10 +131,10 @@ class CytonSource(BoardSource):
                 self._ask(command, _QUIET_S)
             else:
                 self._confirm(command, b"Success")
+        assert self._transport is not None
+        trace_stream(self._transport, "cyton", self.streams[0])
         self._ask(b"b", 0.0)
-        self._reader, self._counter = cyton.PacketReader(), WideCounter()
-        self._first_half: Counted | None = None
-        self._acceleration: tuple[int, ...] | None = None
+        self._samples = CytonSamples(len(self._names))
         self._sampled_s = host_time_s()
 
     def _ask(self, command: bytes, wait_s: float = _REPLY_WAIT_S) -> bytes:
@@ -155,37 +160,16 @@ class CytonSource(BoardSource):
 
     def _poll(self) -> None:
         assert self._transport is not None
-        packets = self._reader.feed(self._transport.read())
-        now_s = host_time_s()
-        if packets:
+        data, packets_before = self._transport.read(), self._samples.packets
+        samples = self._samples.feed(data, now_s := host_time_s())
+        if self._samples.packets > packets_before:
             self._sampled_s = now_s
         elif now_s - self._sampled_s > _STALLED_S:
             raise LinkLostError(f"{self.name} stopped sending.", _RADIO_REMEDY)
-        settled = self._counter.feed(packets, now_s)
-        counters, packed = [], []
-        for counted in settled:
-            self._acceleration = counted.packet.acceleration or self._acceleration
-            if (sample := self._complete_sample(counted)) is not None:
-                counters.append(sample[0])
-                packed.append(sample[1])
-                self._hold_motion(sample[0])
-        if counters:
-            counts = unpack_counts(b"".join(packed)).reshape(len(counters), -1)
-            samples = counts[:, : len(self._names)] * microvolts_per_count(self._gain)
-            self._deliver(counters, samples.astype(np.float64), settled[-1].arrived_s)
-
-    def _complete_sample(self, counted: Counted) -> tuple[int, bytes] | None:
-        """With a Daisy, an odd packet has channels 1-8 and the even one after it 9-16."""
-        if self._packets_per_sample == 1:
-            return counted.number, counted.packet.packed_counts
-        first, self._first_half = self._first_half, counted if counted.number % 2 else None
-        if first is None or counted.number != first.number + 1:
-            return None
-        return first.number // 2, first.packet.packed_counts + counted.packet.packed_counts
-
-    def _hold_motion(self, counter: int) -> None:
-        """The accelerometer has a clock of its own, so its newest value is taken on ours."""
-        if len(self.streams) > 1 and self._acceleration is not None:
-            samples_per_motion = round(self.streams[0].rate_hz / cyton.ACCELEROMETER_RATE_HZ)
-            if counter % samples_per_motion == 0:
-                self._deliver_motion(counter, np.array(self._acceleration) * cyton.G_PER_COUNT)
+        for sample in samples:
+            if len(self.streams) > 1 and sample.acceleration_g is not None:
+                self._deliver_motion(sample.counter, sample.acceleration_g)
+        if samples:
+            counters, counts, _, arrivals_s = zip(*samples, strict=True)
+            microvolts = np.array(counts) * microvolts_per_count(self._gain)
+            self._deliver(counters, microvolts, arrivals_s[-1])

@@ -7,6 +7,7 @@ from typing import Any
 from mindlark.core import MindlarkError
 from mindlark.core.channels import has_channels
 from mindlark.core.clock import host_time_s
+from mindlark.core.systems import example_port
 from mindlark.formats.tables.makers.brainflow import find_board_id, load_brainflow, sensor_rows
 from mindlark.sources.headsets.columns import Column, companion_layout, headset_layout
 from mindlark.sources.headsets.source import HeadsetSource
@@ -88,7 +89,7 @@ class BrainFlowSource(HeadsetSource):
         return LinkLostError(
             f"BrainFlow cannot reach {self.name}: {error}.",
             "Switch it on and close other programs that use it. Give its port or address, as in "
-            "brainflow:cyton:/dev/ttyUSB0 or brainflow:muse_2,mac_address=ADDRESS.",
+            f"brainflow:cyton:{example_port()} or brainflow:muse_2,mac_address=ADDRESS.",
         )
 
 

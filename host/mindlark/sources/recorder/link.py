@@ -51,11 +51,13 @@ _REFUSALS: dict[int, tuple[str, str]] = {
         "Stop that stream. If its computer is gone, wait a few seconds and try again.",
     ),
 }
-# Until it is understood, a HELLO's bytes are read as Cyton commands, which are all printable.
+# Until it is understood, a HELLO's bytes are read as Cyton commands, which are all printable. On
+# a NodeMCU they reach MicroPython, whose program Ctrl-C would stop.
+_MEANINGFUL_BYTES = {*range(0x20, 0x7F), 0x03}
 _HELLO_SEQUENCE = next(
     sequence
     for sequence in range(256)
-    if not any(0x20 <= byte < 0x7F for byte in pack_command(Command.HELLO, sequence))
+    if _MEANINGFUL_BYTES.isdisjoint(pack_command(Command.HELLO, sequence))
 )
 
 
@@ -66,6 +68,10 @@ class RefusedError(MindlarkError):
         reason, remedy = _REFUSALS.get(result, (f"result {result}", _UPDATE))
         super().__init__(f"The recorder on {name} refused {_spell(command)}: {reason}.", remedy)
         self.result = result
+
+
+class NoAnswerError(LinkLostError):
+    """The transport is there, but no recorder answers through it."""
 
 
 class RecorderLink(Closing):
@@ -89,7 +95,7 @@ class RecorderLink(Closing):
     def hello(self) -> Hello:
         """Find the board, whatever it is doing and at whichever baud rate."""
         if self.transport.resets_on_open and not self._greeted:
-            self._listen(_SILENCES_S[0])
+            self.await_banner(_SILENCES_S[0])
         hello = self.ping() or self._search()
         if hello.protocol != PROTOCOL_VERSION:
             raise MindlarkError(
@@ -99,6 +105,13 @@ class RecorderLink(Closing):
             )
         self._greeted = True
         return hello
+
+    def await_banner(self, silence_s: float) -> None:
+        """Stay silent until the banner ends, or so much arrives that this is no bootloader."""
+        for _ in turns_within(silence_s):
+            if END_OF_REPLY in self._heard or len(self._heard) >= _HEARD_BYTES:
+                return
+            self._receive()
 
     def ping(self, attempts: int = 2) -> Hello | None:
         """HELLO at the present baud rate; None if there is no answer."""
@@ -158,7 +171,7 @@ class RecorderLink(Closing):
         """Send until answered, and return the reply's data."""
         reply = self._exchange(command, arguments, _ATTEMPTS)
         if reply is None:
-            raise LinkLostError(
+            raise NoAnswerError(
                 f"The recorder on {self.transport.name} did not answer {_spell(command)}.",
                 "Check its cable and battery, then try again.",
             )
@@ -191,16 +204,20 @@ class RecorderLink(Closing):
             self.transport.write(_LEAVE_BOOTLOADER)
         for silence_s in _SILENCES_S:
             self._try_baud(POWER_ON_BAUD)
-            self._listen(silence_s)
+            self.await_banner(silence_s)
             said = self._heard or said
             if hello := self._ping_each_baud():
                 return hello
             self._heard = b""
         name = self.transport.name
-        raise LinkLostError(
+        raise NoAnswerError(
             f"No recorder answers on {name}. {quote_heard(said)}",
             "Check that it is switched on and has its firmware (`mindlark flash recorder`). "
-            f"For an OpenBCI Cyton, use --source cyton:{name}.",
+            + (
+                f"For an OpenBCI Cyton, use --source cyton:{name}."
+                if self.transport.baud
+                else "The radio answers, so check its TX, RX and ground wires to the ATmega."
+            ),
         )
 
     def _ping_each_baud(self) -> Hello | None:
@@ -213,13 +230,6 @@ class RecorderLink(Closing):
     def _try_baud(self, baud: int) -> None:
         if self.transport.baud is not None:
             self.transport.set_baud(baud)
-
-    def _listen(self, silence_s: float) -> None:
-        """Stay silent until the banner ends, or so much arrives that this is no bootloader."""
-        for _ in turns_within(silence_s):
-            if END_OF_REPLY in self._heard or len(self._heard) >= _HEARD_BYTES:
-                return
-            self._receive()
 
     def _exchange(self, command: int, arguments: bytes, attempts: int) -> Reply | None:
         with self._commanding:

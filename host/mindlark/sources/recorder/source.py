@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mindlark.core import Marker, MindlarkError, StreamInfo, on_failure
+from mindlark.core import Floats, Marker, MindlarkError, StreamInfo, on_failure
 from mindlark.core.clock import host_time_s
 from mindlark.sources.board import BoardSource
 from mindlark.sources.recorder.link import RecorderLink
-from mindlark.sources.transport import LinkLostError, Transport
+from mindlark.sources.transport import LinkLostError, Transport, trace_stream
 from mindlark.sources.wiring import eeg_info, input_names, wiring_note
 from mindlark.wire import native
 from mindlark.wire.counts import CHANNELS, DEFAULT_GAIN, microvolts_per_count, unpack_counts
@@ -19,7 +19,7 @@ _STALLED_S = 5.0
 _LEASE_S = 5  # a pulled cable says no BYE, and must not keep the radios out
 _COUNTER_PERIOD = 2**32
 _MODEL_IGNORED = "The recorder cannot use its stored model. `mindlark deploy --show` says why."
-_MOTION = StreamInfo(
+MOTION = StreamInfo(
     "imu",
     float(native.MOTION_RATE_HZ),
     ("AccX", "AccY", "AccZ", "GyroX", "GyroY", "GyroZ"),
@@ -27,6 +27,10 @@ _MOTION = StreamInfo(
     ("g",) * 3 + ("deg/s",) * 3,
 )
 _MOTION_SCALE = np.repeat([native.G_PER_COUNT, native.DEGREES_PER_S_PER_COUNT], 3)
+
+
+def motion_values(frame: native.Motion) -> Floats:
+    return np.array(frame[1:]) * _MOTION_SCALE
 
 
 def recorder_settings(inputs: int, rate_hz: float | None, gain: int | None) -> Settings:
@@ -103,15 +107,19 @@ class RecorderSource(BoardSource):
                 "Reset the board, and run `mindlark selftest`.",
             )
         self.settings = confirmed
+        trace_stream(self.link.transport, "native", self._eeg_info())
         self.link.start(_LEASE_S)
         self._newest = -1
         self._sampled_s = self._checked_s = host_time_s()
 
-    def _describe_streams(self) -> None:
+    def _eeg_info(self) -> StreamInfo:
         gains = [channel.gain for channel in self.settings.channels[: len(self._names)]]
-        self._steps_uv = np.array([microvolts_per_count(gain) for gain in gains])
-        eeg = eeg_info("Mindlark EEG", self.settings.rate_hz, self._names, gains)
-        self.streams = (eeg, _MOTION) if self.hello.has_motion else (eeg,)
+        return eeg_info("Mindlark EEG", self.settings.rate_hz, self._names, gains)
+
+    def _describe_streams(self) -> None:
+        eeg = self._eeg_info()
+        self._steps_uv = np.array([microvolts_per_count(int(gain)) for gain in eeg.gains])
+        self.streams = (eeg, MOTION) if self.hello.has_motion else (eeg,)
 
     def _poll(self) -> None:
         frames = self.link.read()
@@ -133,7 +141,7 @@ class RecorderSource(BoardSource):
             elif isinstance(frame, native.BoardDecision):
                 self.decision = frame
             elif len(self.streams) > 1:
-                self._deliver_motion(counter, np.array(frame[1:]) * _MOTION_SCALE)
+                self._deliver_motion(counter, motion_values(frame))
         if counters:
             counts = unpack_counts(b"".join(packed))[:, : len(self._names)]
             self._deliver(counters, counts * self._steps_uv, arrived_s)

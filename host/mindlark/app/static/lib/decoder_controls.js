@@ -3,6 +3,7 @@
 import { post } from "./api.js";
 import { button, el, field } from "./dom.js";
 import { state } from "./events.js";
+import { receiverField } from "./receiver_field.js";
 
 /** Whether the asked model is one of lights. If so, the page with their targets takes over. */
 export function sentToLook(page, models) {
@@ -30,8 +31,7 @@ export async function modelSelect(page, choices) {
  * `sensitivity` is the control of a model's switch.
  */
 export function decoderControls(page, select, { describe, oscHint, more, sensitivity }) {
-  const osc = el("input", { type: "text", placeholder: "192.168.1.50:9000", spellcheck: false });
-  osc.value = state("osc") ?? "";
+  const { input: osc, element: receiver } = receiverField(oscHint);
   const start = () =>
     post("/api/use/start", {
       model: select.value,
@@ -57,7 +57,7 @@ export function decoderControls(page, select, { describe, oscHint, more, sensiti
     "section.card.stack",
     field("Model", select, hint),
     sensitivity?.element,
-    field("OSC target", osc, oscHint),
+    receiver,
     el(".actions", toggle, more),
   );
 }

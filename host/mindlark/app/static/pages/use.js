@@ -26,7 +26,6 @@ export async function mount(root, page) {
         ? "Fitted on other people. Your own model will usually do better."
         : `Held out: ${scoreInBrief(chosen().score)}.`,
     sensitivity,
-    oscHint: "Optional: the address of the receiver or another program.",
     more: el("a.button", { href: "#/catch" }, "Next: play Catch"),
   });
   root.append(

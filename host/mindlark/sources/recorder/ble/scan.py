@@ -4,6 +4,7 @@ import asyncio
 from typing import TYPE_CHECKING, NamedTuple
 
 from mindlark.core import MindlarkError
+from mindlark.core.systems import for_system
 from mindlark.sources.transport import LinkLostError
 
 if TYPE_CHECKING:
@@ -13,15 +14,6 @@ SCAN_S = 8.0
 NAMESAKE_WAIT_S = 1.0
 _LOOK_EVERY_S = 0.05
 _MOST_LISTED = 10
-_ADAPTER_REMEDIES = {
-    "POWERED_OFF": "Switch Bluetooth on (on Linux: `bluetoothctl power on`).",
-    "DENIED_BY_USER": "Allow your terminal to use Bluetooth, in the system's privacy settings.",
-    "DENIED_BY_SYSTEM": "Ask for the right to use Bluetooth (on Linux: the group bluetooth).",
-}
-_GET_AN_ADAPTER = (
-    "Plug in a Bluetooth 4.0 or later adapter and switch it on; Linux also needs BlueZ running "
-    "(`sudo systemctl start bluetooth`). Or use the USB cable, with --source serial:PORT."
-)
 
 
 class _Seen(NamedTuple):
@@ -46,7 +38,7 @@ async def find_device(wanted: str) -> "BLEDevice":
         detail = str(error.args[0] if reason else error).rstrip(".")
         raise MindlarkError(
             f"Bluetooth is not available on this computer: {detail}.",
-            _ADAPTER_REMEDIES.get(reason, _GET_AN_ADAPTER),
+            _adapter_remedy(reason),
         ) from error
     matches = _matching(seen, wanted)
     if len(matches) > 1:
@@ -61,6 +53,27 @@ async def find_device(wanted: str) -> "BLEDevice":
             f"Seen: {_listed(seen) or 'nothing'}.",
         )
     return matches[0].device
+
+
+def _adapter_remedy(reason: str) -> str:
+    """`reason` is bleak's name for it."""
+    if reason == "POWERED_OFF":
+        return "Switch Bluetooth on, " + for_system(
+            linux="with `bluetoothctl power on`.",
+            macos="in System Settings.",
+            windows="in Settings, under Bluetooth & devices.",
+        )
+    if reason.startswith("DENIED"):
+        return for_system(
+            linux="Ask for the right to use Bluetooth: usually the group bluetooth.",
+            macos="Allow your terminal in System Settings, under Privacy & Security, Bluetooth.",
+            windows="Allow apps to use radios, in Settings, under Privacy & security.",
+        )
+    bluez = " It also needs BlueZ running (`sudo systemctl start bluetooth`)."
+    return (
+        "Plug in a Bluetooth 4.0 or later adapter and switch it on."
+        f"{for_system(linux=bluez, macos='', windows='')} Or use USB, with --source serial:PORT."
+    )
 
 
 async def _scan(wanted: str) -> list[_Seen]:

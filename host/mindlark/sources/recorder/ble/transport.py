@@ -11,6 +11,7 @@ from mindlark.core import MindlarkError, on_failure
 from mindlark.core.extras import import_extra
 from mindlark.sources.recorder.ble.scan import find_device
 from mindlark.sources.transport import LinkLostError
+from mindlark.traces.tap import trace
 
 if TYPE_CHECKING:
     from bleak import BleakClient
@@ -31,6 +32,7 @@ class BleTransport:
     def __init__(self, wanted: str, cancelled: threading.Event | None = None) -> None:
         import_extra("bleak", "ble", "Bluetooth")
         self.name = f"ble:{wanted}"
+        trace(self.name, "open")
         self._incoming: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._outgoing: asyncio.Queue[bytes | None] = asyncio.Queue()
         self._connected: Future[str] = Future()
@@ -54,15 +56,19 @@ class BleTransport:
             if self._session.done():
                 raise self._lost() from None
             return b""
-        return first + b"".join(self._incoming.get() for _ in range(self._incoming.qsize()))
+        data = first + b"".join(self._incoming.get() for _ in range(self._incoming.qsize()))
+        trace(self.name, "read", data)
+        return data
 
     def write(self, data: bytes) -> None:
+        trace(self.name, "write", data)
         if self._session.done():
             raise self._lost()
         with suppress(RuntimeError):  # the loop has just closed, as the next read will say
             self._loop.call_soon_threadsafe(self._outgoing.put_nowait, data)
 
     def close(self) -> None:
+        trace(self.name, "close")
         with suppress(RuntimeError):
             self._loop.call_soon_threadsafe(self._session.cancel)
         self._thread.join(_CLOSE_WAIT_S)

@@ -5,10 +5,9 @@ import re
 import secrets
 from pathlib import Path
 
-from platformdirs import user_config_path
-
 from mindlark.core import MindlarkError
 from mindlark.core.output_files import replacing
+from mindlark.core.remembered import config_dir
 from mindlark.wire.wifi import KEY_BYTES
 
 _PAIR = "Copy it from the computer that flashed the bridge, or run `mindlark flash bridge`."
@@ -16,7 +15,7 @@ _PAIR = "Copy it from the computer that flashed the bridge, or run `mindlark fla
 
 def key_path() -> Path:
     chosen = os.environ.get("MINDLARK_KEY_FILE")
-    return Path(chosen) if chosen else user_config_path("mindlark", False) / "pairing.key"
+    return Path(chosen) if chosen else config_dir() / "pairing.key"
 
 
 def read_key() -> bytes:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from mindlark.core import MindlarkError
 from mindlark.core.clock import host_time_s
+from mindlark.core.remembered import naming_advice, recalled
 from mindlark.sources.recorder.source import RecorderSource
 from mindlark.sources.recorder.wifi.key import read_key
 from mindlark.sources.recorder.wifi.transport import WifiTransport
@@ -15,13 +16,14 @@ _WORTH_A_NOTE_S = 2.0
 
 
 def wifi_connector(address: str) -> Callable[[], WifiTransport]:
-    """Joins the bridge at HOST or HOST:PORT, with the stored pairing key."""
-    parts = re.fullmatch(r"([^:\s]+)(?::([0-9]{1,5}))?", address)
+    """Joins the bridge at HOST, HOST:PORT or a remembered name, with the stored pairing key."""
+    parts = re.fullmatch(r"([^:\s]+)(?::([0-9]{1,5}))?", recalled("bridges", address))
     port = int(parts[2] or DEFAULT_PORT) if parts else 0
     if parts is None or not 0 < port < 65536:
         raise MindlarkError(
             f"wifi:{address} is not a bridge's address.",
-            "Give wifi:HOST or wifi:HOST:PORT, such as wifi:192.168.1.51.",
+            "Give wifi:HOST, wifi:HOST:PORT or wifi:NAME, such as wifi:192.168.1.51. "
+            + naming_advice("bridges"),
         )
     key = read_key()
     return lambda: WifiTransport(parts[1], port, key)

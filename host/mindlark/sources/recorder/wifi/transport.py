@@ -8,7 +8,9 @@ from contextlib import suppress
 
 from mindlark.core import MindlarkError, on_failure
 from mindlark.core.clock import host_time_s
+from mindlark.core.remembered import naming_advice
 from mindlark.sources.transport import LinkLostError, turns_within
+from mindlark.traces.tap import trace
 from mindlark.wire import wifi
 
 _READ_WAIT_S = 0.01
@@ -32,6 +34,7 @@ class WifiTransport:
         self._key = key
         self._sending = threading.Lock()  # counters must leave in order
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        trace(self.name, "open")
         with on_failure(self._socket.close):
             self._aim(host, port)
             self._session = self._join()
@@ -60,15 +63,19 @@ class WifiTransport:
         if self.silent_s > _DOUBT_S and now_s - self._greeted_s > _GREET_AGAIN_S:
             self._greeted_s = now_s
             self._send(wifi.pack_greeting(self._key, self._probe))
-        return self._session.take()
+        data = self._session.take()
+        trace(self.name, "read", data)  # no datagram, so nothing that was made with the key
+        return data
 
     def write(self, data: bytes) -> None:
+        trace(self.name, "write", data)
         with self._sending:
             for at in range(0, len(data), wifi.MOST_COMMAND_BYTES):
                 piece = data[at : at + wifi.MOST_COMMAND_BYTES]
                 self._send(self._session.pack_write(piece), copies=2)
 
     def close(self) -> None:
+        trace(self.name, "close")
         with self._sending:
             self._send(self._session.pack_quit(), copies=2)
         self._socket.close()
@@ -79,7 +86,7 @@ class WifiTransport:
         except (OSError, UnicodeError, TypeError) as error:
             raise LinkLostError(
                 f"Cannot reach {host}: {getattr(error, 'strerror', None) or 'not a host name'}.",
-                "Check the network, and give the address that `mindlark flash bridge` printed.",
+                f"Check the network and the address. {naming_advice('bridges')}",
             ) from None
         self._socket.setblocking(False)
 

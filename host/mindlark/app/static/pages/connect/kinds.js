@@ -1,16 +1,16 @@
 // The kinds of source: what each asks of the user, and the request that opens it.
 
-import { ApiError, get, post } from "../../lib/api.js";
+import { ApiError, post } from "../../lib/api.js";
 import { button, el, field } from "../../lib/dom.js";
 
 export function kindsOfSource(offer) {
   return [
     simulated(),
-    usb(offer.ports),
+    usb(offer),
     lsl(),
     muse(),
     brainflow(),
-    wifi(),
+    wifi(offer.bridges),
     ble(),
     replay(offer.recordings),
   ];
@@ -27,18 +27,27 @@ function simulated() {
   };
 }
 
-function usb(ports) {
-  const choices = (found) => found.map(({ source, label }) => [source, label]);
-  const port = finder("Port", "serial:/dev/ttyACM0, or cyton:COM3", "Look again", async () =>
-    choices((await get("/api/sources")).ports),
-  );
+function usb({ ports, port_advice, example_port }) {
+  const summary = el("span");
+  function choices(found) {
+    const known = found.find(({ is_known }) => is_known);
+    summary.textContent = known ? `Found: ${known.label}` : "Mindlark recorder or OpenBCI Cyton";
+    return found.map(({ source, label }) => [source, label]);
+  }
+  const ask = async () => choices(await post("/api/sources/usb"));
+  const placeholder = `serial:${example_port}, or cyton:${example_port}`;
+  const port = finder("Port", placeholder, "Look again", ask, `None found. ${port_advice}`);
   port.show(choices(ports));
-  const known = ports.filter(({ is_known }) => is_known);
+  // Only a greeting tells a recorder from a NodeMCU, and it takes a few seconds.
+  if (ports.some(({ may_be_recorder }) => may_be_recorder)) {
+    const offered = port.input.value;
+    ask().then((found) => port.input.value === offered && port.show(found));
+  }
   return {
     title: "USB board",
-    summary: known.length ? `Found: ${known[0].label}` : "Mindlark recorder or OpenBCI Cyton",
+    summary,
     help: "Wear a board only on battery power or behind an isolated USB port.",
-    isPresent: known.length > 0,
+    isPresent: ports.some(({ is_known }) => is_known),
     electrodes: "wired",
     hasRate: true,
     controls: port.node,
@@ -79,14 +88,14 @@ function brainflow() {
   };
 }
 
-function wifi() {
+function wifi(bridges) {
   return {
     title: "Wi-Fi recorder",
     summary: "Through its bridge",
     help: "Use the computer that flashed the bridge: it holds the key.",
     electrodes: "wired",
     hasRate: true,
-    ...typed("wifi", "Address", "192.168.1.40"),
+    ...typed("wifi", "Address", "192.168.1.40", bridges.at(-1)),
   };
 }
 
@@ -96,7 +105,7 @@ function ble() {
     summary: "Bluetooth Low Energy",
     help: "Connect scans for this name, and lists what it saw if it is not there.",
     electrodes: "wired",
-    ...typed("ble", "Device name", "HMSoft"),
+    ...typed("ble", "Device name", "Mindlark"),
   };
 }
 
@@ -116,8 +125,8 @@ function replay(recordings) {
   };
 }
 
-function typed(scheme, label, placeholder) {
-  const input = el("input", { placeholder, spellcheck: "false" });
+function typed(scheme, label, placeholder, value) {
+  const input = el("input", { placeholder, value, spellcheck: "false" });
   return {
     controls: field(label, input),
     request: () => ({ source: prefixed(needed(input, label.toLowerCase()), scheme) }),
@@ -125,7 +134,7 @@ function typed(scheme, label, placeholder) {
 }
 
 /** A text field, and a button that looks for values to put in it. */
-function finder(label, placeholder, action, find) {
+function finder(label, placeholder, action, find, whenNone = "None found.") {
   const input = el("input", { placeholder, spellcheck: "false" });
   const found = el(".actions", { role: "status" });
   const show = (choices) => {
@@ -133,7 +142,7 @@ function finder(label, placeholder, action, find) {
     const picks = choices.map(([value, text]) =>
       button(text, () => Object.assign(input, { value })),
     );
-    found.replaceChildren(...(picks.length ? picks : [el("span.muted", "None found.")]));
+    found.replaceChildren(...(picks.length ? picks : [el("span.muted", whenNone)]));
   };
   const search = button(action, async () => show(await find()));
   return { input, show, node: el(".finder", field(label, input), search, found) };

@@ -5,6 +5,7 @@ import { clearError } from "../../lib/banner.js";
 import { el, field } from "../../lib/dom.js";
 import { on, state } from "../../lib/events.js";
 import { personChoice } from "../../lib/person_choice.js";
+import { receiverField } from "../../lib/receiver_field.js";
 import { electrodeWarning } from "../../lib/session_cards.js";
 import { deployCard } from "../use/deploy.js";
 import { liveCard } from "../use/live.js";
@@ -76,8 +77,7 @@ export async function mount(root, page) {
   const chosen = models.find(({ name }) => name === model) ?? UNTUNED;
   const select = modelSelect(page, models, chosen);
   const sensitivity = sensitivityControl(select, () => chosen);
-  const osc = el("input", { type: "text", placeholder: "192.168.1.50:9000", spellcheck: "false" });
-  osc.value = state("osc") ?? "";
+  const { input: osc, element: receiver } = receiverField();
   const request = () => ({ ...settings, ...agreement(), model, sensitivity: sensitivity.level() });
   const targets = targetField(lights);
   const frames = el("span.muted.frames");
@@ -145,11 +145,7 @@ export async function mount(root, page) {
     electrodeWarning(page, el("a", { href: "#/signal" }, "Check the electrodes")),
     el(
       ".columns",
-      el(
-        "section.card.stack",
-        sensitivity.element,
-        field("OSC target", osc, "Optional: the address of the receiver or another program."),
-      ),
+      el("section.card.stack", sensitivity.element, receiver),
       el(
         "section.card.stack",
         models.length > 0 && field("Model", select),

@@ -1,0 +1,53 @@
+// Where decisions go: a remembered receiver or any address, and a test of it.
+
+import { get, post } from "./api.js";
+import { button, el, field } from "./dom.js";
+import { state } from "./events.js";
+
+const HINT = "Optional: a receiver's name or address, or another program's address.";
+const IF_DARK = "If one stayed dark, check its wiring and which way round it is.";
+
+/** Until the user has chosen, it holds the receiver that was flashed last. */
+export function receiverField(hint = HINT) {
+  const input = el("input", {
+    type: "text",
+    placeholder: "192.168.1.50:9000",
+    spellcheck: "false",
+    list: "receivers",
+    value: state("osc") ?? "",
+    oninput: () => show(),
+  });
+  const names = el("datalist", { id: "receivers" });
+  const outcome = el("p.note", { role: "status", hidden: true });
+
+  function show(text = "", tone = "") {
+    Object.assign(outcome, { textContent: text, className: `note ${tone}`, hidden: !text });
+  }
+
+  function showRefusal(error) {
+    if (!error.remedy) throw error;
+    show(error.message, "bad");
+  }
+
+  function offer(receivers) {
+    names.append(...receivers.map(([name, address]) => el("option", { value: name }, address)));
+    if (receivers.length && !input.value && state("osc") == null) input.value = receivers.at(-1)[0];
+  }
+
+  async function test() {
+    show("Watch the LEDs: left, then right.");
+    const { passed, result, remedy } = await post("/api/receivers/test", { osc: input.value });
+    show(`${result} ${passed ? IF_DARK : remedy}`, passed ? "good" : "bad");
+  }
+
+  get("/api/receivers").then(offer, showRefusal);
+  const testButton = button("Test the receiver", () => test().catch(showRefusal));
+  const element = el(
+    ".stack",
+    field("OSC target", input, hint),
+    names,
+    el(".actions", testButton),
+    outcome,
+  );
+  return { input, element };
+}

@@ -1,0 +1,37 @@
+import pytest
+from playwright.sync_api import expect
+
+from mindlark.core.remembered import remember
+from mindlark.outputs import blink
+from mindlark.virtual.micropython import free_port
+from mindlark.virtual.receiver import Leds, VirtualReceiver
+
+
+def test_the_use_page_offers_the_flashed_receiver_and_tests_it(
+    app, page, endless_hold, monkeypatch
+):
+    monkeypatch.setattr(blink, "_LIT_S", 0)
+    with VirtualReceiver() as receiver:
+        remember("receivers", "old", f"127.0.0.1:{free_port(0)}")
+        remember("receivers", "desk", f"127.0.0.1:{receiver.port}")
+        app.bench.connect("sim")
+        page.goto("/#/use")
+        expect(page.get_by_label("OSC target")).to_have_value("desk")
+        page.get_by_role("button", name="Test the receiver").click()
+        expect(page.get_by_text("It lit the left LED, then the right")).to_be_visible()
+        receiver.settle()
+        assert list(receiver.changes(0)) == [Leds(True, False), Leds(False, True), (False, False)]
+
+    monkeypatch.setattr(blink, "_ANSWER_S", 0.01)
+    page.get_by_label("OSC target").fill("old")
+    page.get_by_role("button", name="Test the receiver").click()
+    expect(page.get_by_text("No receiver answered")).to_be_visible()
+
+
+def test_it_needs_a_receiver_and_no_decoder_running(app):
+    with pytest.raises(app.Refused, match="mindlark flash receiver"):
+        app.post("/api/receivers/test", osc=" ")
+    app.bench.connect("sim")
+    app.post("/api/use/start", model="prior")
+    with pytest.raises(app.Refused, match="decoder is running"):
+        app.post("/api/receivers/test", osc=f"127.0.0.1:{free_port(0)}")
