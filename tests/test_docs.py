@@ -13,6 +13,7 @@ from markdown_it import MarkdownIt
 REPOSITORY = Path(__file__).resolve().parents[1]
 README = REPOSITORY / "README.md"
 MANUAL = sorted((REPOSITORY / "docs").rglob("*.md"))
+USERS_PAGES = [page for page in MANUAL if page.parent.name != "developing"]
 
 every_page = pytest.mark.parametrize("page", [README, *MANUAL], ids=lambda page: page.name)
 
@@ -86,3 +87,17 @@ def test_source_files_that_a_page_names_exist(page):
     package = REPOSITORY / "host" / "mindlark"
     roots = (REPOSITORY, package, package / "app")
     assert [path for path in paths if not any((root / path).exists() for root in roots)] == []
+
+
+@pytest.mark.parametrize("page", [README, *USERS_PAGES], ids=lambda page: page.name)
+def test_commands_need_no_unix_shell(page):
+    """Command Prompt has no single quotes, no loops like these, and no backslash to go on."""
+    blocks = [token.content for token in tokens(page) if token.info == "sh"]
+    spans = [
+        part.content
+        for token in tokens(page)
+        for part in token.children or []
+        if part.type == "code_inline" and part.content.startswith(("pip ", "mindlark "))
+    ]
+    lines = [line.partition(" #")[0] for line in "\n".join(blocks + spans).splitlines()]
+    assert [line for line in lines if re.search(r"'|^\s*(for|source) |\\$", line)] == []

@@ -17,14 +17,14 @@ def test_the_use_page_offers_the_flashed_receiver_and_tests_it(
         app.bench.connect("sim")
         page.goto("/#/use")
         expect(page.get_by_label("OSC target")).to_have_value("desk")
-        page.get_by_role("button", name="Test the receiver").click()
+        page.get_by_role("button", name="Test it").click()
         expect(page.get_by_text("It lit the left LED, then the right")).to_be_visible()
         receiver.settle()
         assert list(receiver.changes(0)) == [Leds(True, False), Leds(False, True), (False, False)]
 
     monkeypatch.setattr(blink, "_ANSWER_S", 0.01)
     page.get_by_label("OSC target").fill("old")
-    page.get_by_role("button", name="Test the receiver").click()
+    page.get_by_role("button", name="Test it").click()
     expect(page.get_by_text("No receiver answered")).to_be_visible()
 
 

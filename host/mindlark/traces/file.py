@@ -12,8 +12,7 @@ from mindlark.core import MindlarkError
 VERSION = 1
 BYTE_KINDS = ("read", "write")
 
-_OPENING = b'{"mindlark_trace":'
-_BOM = b"\xef\xbb\xbf"  # an editor may have added it
+_HEAD_BYTES = 1024
 _AS_SAVED = "Use the file as --trace saved it."
 
 
@@ -36,14 +35,14 @@ def event_line(event: TraceEvent) -> str:
 
 
 def starts_a_trace(head: bytes) -> bool:
-    return head.removeprefix(_BOM).startswith(_OPENING)
+    return b'"mindlark_trace"' in head.partition(b"\n")[0]
 
 
 def is_trace(path: str | Path) -> bool:
     with suppress(OSError, ValueError):
         if Path(path).is_file():  # a pipe would block
             with open(path, "rb") as file:
-                return starts_a_trace(file.read(len(_BOM + _OPENING)))
+                return starts_a_trace(file.read(_HEAD_BYTES))
     return False
 
 
@@ -71,7 +70,7 @@ def _check_header(line: bytes, path: str | Path) -> None:
     except (ValueError, KeyError, TypeError, RecursionError):
         raise MindlarkError(f"{path} does not start as a trace does.", _AS_SAVED) from None
     if version != VERSION:
-        raise MindlarkError(f"{path} is a trace of version {version}.", "Update Mindlark.")
+        raise MindlarkError(f"{path} is a trace of version {version!r}.", "Update Mindlark.")
 
 
 def _event(line: bytes) -> TraceEvent | None:

@@ -1,5 +1,10 @@
 import pytest
 
+from mindlark import open_source
+from mindlark.sources.recorder.wifi.key import ensure_key
+from mindlark.virtual.bridge import VirtualBridge
+from mindlark.virtual.recorder.launcher import VirtualRecorder
+
 
 @pytest.mark.parametrize(
     ("source", "stored", "words"),
@@ -17,3 +22,13 @@ def test_a_mistake_is_explained(cli, tmp_path, monkeypatch, source, stored, word
     error = cli("check", "--source", source).error
     assert words in error
     assert "s3cret" not in error
+
+
+@pytest.mark.parametrize("rate_hz", [250, 500])
+def test_a_rate_that_the_bridge_may_not_carry_is_warned_of(rate_hz):
+    with (
+        VirtualRecorder() as board,
+        VirtualBridge(board.wifi_port, key=ensure_key()) as bridge,
+        open_source(bridge.source, rate_hz=rate_hz) as source,
+    ):
+        assert any("may not keep up" in note for note in source.notes) == (rate_hz > 250)

@@ -41,13 +41,7 @@ export function receiverField(hint = HINT) {
   }
 
   get("/api/receivers").then(offer, showRefusal);
-  const testButton = button("Test the receiver", () => test().catch(showRefusal));
-  const element = el(
-    ".stack",
-    field("OSC target", input, hint),
-    names,
-    el(".actions", testButton),
-    outcome,
-  );
-  return { input, element };
+  const testButton = button("Test it", () => test().catch(showRefusal));
+  const row = el(".apply", field("OSC target", input, hint), testButton);
+  return { input, element: el(".stack", row, names, outcome) };
 }

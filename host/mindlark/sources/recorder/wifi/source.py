@@ -13,6 +13,11 @@ from mindlark.wire.wifi import DEFAULT_PORT
 
 _OUT_OF_REACH_S = 0.3
 _WORTH_A_NOTE_S = 2.0
+_SURE_RATE_HZ = 250  # docs/figures.md estimates what each rate costs the ESP8266
+_TOO_FAST = (
+    f"The Wi-Fi bridge may not keep up above {_SURE_RATE_HZ} Hz. If samples are lost, "
+    "leave out --rate or use USB."
+)
 
 
 def wifi_connector(address: str) -> Callable[[], WifiTransport]:
@@ -31,6 +36,11 @@ def wifi_connector(address: str) -> Callable[[], WifiTransport]:
 
 class WifiSource(RecorderSource):
     """Sits out a radio outage: the recorder counts on meanwhile, so the gap is exact."""
+
+    def _describe_streams(self) -> None:
+        super()._describe_streams()
+        if self.settings.rate_hz > _SURE_RATE_HZ and _TOO_FAST not in self.notes:
+            self.notes += (_TOO_FAST,)
 
     def _poll(self) -> None:
         super()._poll()
