@@ -12,9 +12,11 @@ def test_the_use_page_offers_the_flashed_receiver_and_tests_it(
 ):
     monkeypatch.setattr(blink, "_LIT_S", 0)
     with VirtualReceiver() as receiver:
+        app.bench.connect("sim")
+        app.post("/api/use/start", model="prior")  # with no target, before any was flashed
+        app.post("/api/use/stop")
         remember("receivers", "old", f"127.0.0.1:{free_port(0)}")
         remember("receivers", "desk", f"127.0.0.1:{receiver.port}")
-        app.bench.connect("sim")
         page.goto("/#/use")
         expect(page.get_by_label("OSC target")).to_have_value("desk")
         page.get_by_role("button", name="Test it").click()
@@ -26,6 +28,11 @@ def test_the_use_page_offers_the_flashed_receiver_and_tests_it(
     page.get_by_label("OSC target").fill("old")
     page.get_by_role("button", name="Test it").click()
     expect(page.get_by_text("No receiver answered")).to_be_visible()
+
+    app.post("/api/use/start", model="prior", osc="")
+    page.reload()
+    expect(page.locator("#receivers option")).to_have_count(2)
+    expect(page.get_by_label("OSC target")).to_have_value("")
 
 
 def test_it_needs_a_receiver_and_no_decoder_running(app):

@@ -8,7 +8,7 @@ from starlette.routing import BaseRoute
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body, get, post
 from mindlark.core import MindlarkError
-from mindlark.core.remembered import naming_advice, remembered
+from mindlark.core.remembered import addresses_path, naming_advice, remembered
 from mindlark.outputs.blink import blink_receiver
 from mindlark.outputs.osc import OscOutput, parse_address
 
@@ -27,3 +27,8 @@ def routes(bench: Workbench) -> list[BaseRoute]:
         get("/api/receivers", lambda _: list(remembered("receivers").items())),
         post("/api/receivers/test", test),
     ]
+
+
+def keep_target(bench: Workbench, target: str) -> None:
+    """For the pages' field. An empty one is a choice only if there was a receiver to decline."""
+    bench.events.keep("osc", target if target or addresses_path().exists() else None)

@@ -5,6 +5,7 @@ from typing import Any
 from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
+from mindlark.app.receivers import keep_target
 from mindlark.app.web.api import Body, get, post
 from mindlark.app.web.jobs import Progress
 from mindlark.core import MindlarkError, on_failure
@@ -62,7 +63,7 @@ def _start(bench: Workbench, body: Body) -> None:
     close = osc.close if osc else lambda: None
     with on_failure(close):
         bench.decoding.start(model, name, on_stop=close, osc=osc)
-    bench.events.keep("osc", target)
+    keep_target(bench, target)
 
 
 def _board_form(bench: Workbench, name: str) -> dict[str, Any]:

@@ -51,5 +51,5 @@ def _use(port: "Port", asked: bool) -> str:
     if not port.may_be_recorder:
         return "not a known board"
     if asked:
-        return "no answer: a NodeMCU, or a recorder that is off, in use or not yet flashed"
+        return "no answer: a NodeMCU, or a recorder that is off, busy or unflashed"
     return "a recorder or a NodeMCU"

@@ -7,6 +7,7 @@ from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.look.choice import UNTUNED_NAME, chosen_model, require_agreement
+from mindlark.app.receivers import keep_target
 from mindlark.app.use import open_osc
 from mindlark.app.web.api import Body, post
 from mindlark.core import on_failure
@@ -54,7 +55,7 @@ class FreeUse:
                 bench.decoding.start(model, name, self._watch, ended, osc, flicker_agreed=True)
                 self._running = run = self._runs = self._runs + 1
                 self._heard_s = host_time_s()
-        bench.events.keep("osc", target)
+        keep_target(bench, target)
         return {"run": run, "receiver_note": note}
 
     def _keep(self, body: Body) -> bool:
