@@ -50,6 +50,8 @@ def _use(port: "Port", asked: bool) -> str:
         return f"{port.board}: --source {port.source}"
     if not port.may_be_recorder:
         return "not a known board"
+    if port.refusal:
+        return port.refusal
     if asked:
-        return "no answer: a NodeMCU, or a recorder that is off, busy or unflashed"
+        return "no answer: a NodeMCU, or a recorder that is off or not yet flashed"
     return "a recorder or a NodeMCU"

@@ -19,10 +19,13 @@ _SCHEMES = {"recorder": "serial", "cyton": "cyton"}
 
 @dataclass(frozen=True)
 class Port:
+    """`refusal` says why it could not be opened and asked, if that was tried."""
+
     port: str
     usb_id: str
     description: str
     board: Board
+    refusal: str | None = None
 
     @property
     def source(self) -> str | None:
@@ -76,7 +79,8 @@ def find_board() -> str:
         unknown = ", ".join(port.port for port in ports)
         likeliest = max(ports, key=lambda port: port.may_be_recorder).port
         remedy += f" If it is on {unknown}, name it: --source serial:{likeliest}."
-    raise MindlarkError("No recorder was found.", f"{remedy} {missing_port_advice()}")
+    refusals = " ".join(port.refusal for port in ports if port.refusal)
+    raise MindlarkError("No recorder was found.", f"{remedy} {refusals or missing_port_advice()}")
 
 
 def _board(usb_id: str, description: str) -> Board:

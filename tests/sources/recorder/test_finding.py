@@ -60,4 +60,5 @@ def test_a_port_in_use_is_left_alone_and_named(cli, usb_ports, nodemcu):
     error = cli("check").error
     holder.close()
     assert f"--source serial:{nodemcu[0]}" in error
+    assert "is busy" in error
     assert not select.select([nodemcu[1]], [], [], 0)[0]

@@ -27,6 +27,6 @@ def answers_as_recorder(port: str, bootloader_s: float) -> bool:
 def _identified(port: Port) -> Port:
     try:
         is_recorder = port.may_be_recorder and answers_as_recorder(port.port, _BOOTLOADER_S)
-    except MindlarkError:  # busy or forbidden, as opening it by name will explain
-        is_recorder = False
+    except MindlarkError as error:
+        return replace(port, refusal=str(error))
     return replace(port, board="recorder") if is_recorder else port

@@ -54,7 +54,7 @@ class WLAN:
     def isconnected(self) -> bool:
         if _commands is not None:
             for _ in _commands.ipoll(0):  # type: ignore[attr-defined]
-                obey(sys.stdin.read(1))
+                obey("".join(map(chr, sys.stdin.buffer.read(1))))  # a port may get any byte
         return _joined and _in_range
 
     def status(self) -> int:
