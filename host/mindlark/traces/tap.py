@@ -74,7 +74,8 @@ def tracing(path: str | Path, command: str = "") -> Iterator[Trace]:
             "Give --trace a new name, in a folder that you may write to.",
         ) from None
     opened = Trace(file)
-    about = {"command": command, "mindlark": __version__, "system": platform.platform()}
+    system = f"{platform.system()} {platform.release()} {platform.machine()}"
+    about = {"command": command, "mindlark": __version__, "system": system}
     opened.write(header_line(about | {"python": platform.python_version()}))
     _open_traces.append(opened)
     try:
