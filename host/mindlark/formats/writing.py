@@ -10,6 +10,7 @@ from mindlark.core import MindlarkError, Recording
 from mindlark.core.output_files import replacing
 from mindlark.formats.edf.writer import write_edf
 from mindlark.formats.mne.files import write_fif
+from mindlark.formats.output_names import check_name
 from mindlark.formats.registry import read_recording
 from mindlark.formats.tables.writer import write_csv
 from mindlark.formats.xdf.writer import write_xdf
@@ -24,6 +25,7 @@ _EXTENSIONS = (".xdf", *_ONE_RATE_WRITERS)
 
 
 def check_target(path: Path, overwrite: bool) -> None:
+    check_name(path)
     if path.suffix.lower() not in _EXTENSIONS:
         raise MindlarkError(
             f"The name {path} does not say which format to write.",

@@ -1,5 +1,7 @@
 """The web server, on a thread of its own."""
 
+import asyncio
+import errno
 import mimetypes
 import os
 import socket
@@ -23,6 +25,13 @@ LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 8765
 _UNASSIGNED_ADDRESS = ("192.0.2.1", 9)  # RFC 5737
 _STATIC = Path(__file__).parents[1] / "static"
+# Programs change these in the Windows registry, and a browser then refuses the files.
+_MEDIA_TYPES = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
 
 
 class AppServer:
@@ -37,7 +46,8 @@ class AppServer:
     ) -> None:
         if address != LOOPBACK and not token:
             raise ValueError("other devices need a token")
-        mimetypes.add_type("text/javascript", ".js")  # the Windows registry may say otherwise
+        for suffix, media_type in _MEDIA_TYPES.items():
+            mimetypes.add_type(media_type, suffix)
         routes = [route for feature in FEATURES for route in feature.routes(bench)]
         routes += [
             event_socket(bench.events),
@@ -57,9 +67,7 @@ class AppServer:
             timeout_graceful_shutdown=2,
         )
         self._server = uvicorn.Server(config)
-        self._thread = threading.Thread(
-            target=self._server.run, args=([self._socket],), name="web server", daemon=True
-        )
+        self._thread = threading.Thread(target=self._serve, name="web server", daemon=True)
 
     def url(self, host: str = LOOPBACK) -> str:
         return f"http://{host}:{self.port}/" + (f"?token={self._token}" if self._token else "")
@@ -76,6 +84,11 @@ class AppServer:
         self._server.should_exit = True
         self._thread.join()
         self._socket.close()
+
+    def _serve(self) -> None:
+        # Windows' usual loop stops listening for good if a client hangs up before it is accepted.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(self._server.serve([self._socket]))
 
 
 def network_address() -> str:
@@ -94,9 +107,10 @@ def _listen(address: str, port: int | None) -> socket.socket:
     except OSError as error:
         if port is None:
             return _listen(address, 0)
+        is_taken = error.errno == errno.EADDRINUSE  # which strerror cannot word on Windows
+        reason = "Address already in use" if is_taken else os.strerror(error.errno or 0)
         raise MindlarkError(
-            f"Cannot listen on port {port}: {os.strerror(error.errno or 0)}.",
-            "Choose another --port, or leave it out.",
+            f"Cannot listen on port {port}: {reason}.", "Choose another --port, or leave it out."
         ) from error
     # Inherited by each connection. Without it, small answers wait 40 ms and skew the clock.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

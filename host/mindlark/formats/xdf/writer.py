@@ -21,6 +21,7 @@ from mindlark.core.arguments import checked_class
 from mindlark.core.chunks import check_event, recording_events
 from mindlark.core.closing import on_failure
 from mindlark.core.output_files import replacing
+from mindlark.formats.output_names import check_name
 from mindlark.formats.xdf.chunks import BOUNDARY, MAGIC, STAMPED, Tag, pack_chunk, pack_count
 from mindlark.formats.xdf.header import FileHeader, file_header_xml, footer_xml, stream_header_xml
 
@@ -68,7 +69,7 @@ class XdfWriter:
             xml = stream_header_xml(info, is_markers=info is _MARKERS)
             head += pack_chunk(Tag.STREAM_HEADER, xml, position + 1)
         head += pack_chunk(Tag.CLOCK_OFFSET, struct.pack("<dd", 0, 0), len(streams) + 1)
-        _refuse_existing(self.path, overwrite)
+        _check_path(self.path, overwrite)
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._file = self.path.open("wb" if overwrite else "xb", buffering=0)
@@ -193,7 +194,7 @@ class XdfWriter:
 def write_xdf(recording: Recording, path: str | Path, *, overwrite: bool = False) -> None:
     """Save a whole recording. The file appears complete or not at all."""
     path = Path(path)
-    _refuse_existing(path, overwrite)
+    _check_path(path, overwrite)
     with replacing(path) as scratch:
         try:
             with XdfWriter(
@@ -213,6 +214,7 @@ def write_xdf(recording: Recording, path: str | Path, *, overwrite: bool = False
             raise
 
 
-def _refuse_existing(path: Path, overwrite: bool) -> None:
+def _check_path(path: Path, overwrite: bool) -> None:
+    check_name(path)
     if not overwrite and os.path.lexists(path):
         raise MindlarkError(f"{path} exists already.", "Choose another name, or remove it first.")
