@@ -14,6 +14,9 @@ def test_a_name_stands_for_the_address_and_other_text_for_itself():
     assert parse_address("küche:7") == ("192.168.1.50", 7)
     assert parse_address("lamp") == ("lamp", 9000)
     assert parse_address("küche.local") == ("küche.local", 9000)
+    remember("receivers", "desk", "127.0.0.1:9100")
+    with OscOutput("desk") as by_name, OscOutput("desk", 7) as other_port:
+        assert (by_name.name, other_port.name) == ("127.0.0.1:9100", "127.0.0.1:7")
     assert recalled("bridges", "lamp") == "192.168.1.51:9001"
 
 

@@ -8,7 +8,9 @@ import pytest
 
 from mindlark import Chunk, open_source, self_test
 from mindlark.core.remembered import remember
-from mindlark.live import capture
+from mindlark.live import ads1299_limits as limits
+from mindlark.live import capture, chain_test
+from mindlark.live.selftest import SelfTest
 from mindlark.sources.board import BoardSource
 from mindlark.sources.recorder.wifi.key import ensure_key
 from mindlark.sources.serial_port import SerialTransport
@@ -149,3 +151,39 @@ def test_a_headset_streams_and_a_silent_receiver_is_named(cli, monkeypatch):
     assert result.exit_code == 1
     assert "ok   headset to computer" in result.stdout
     assert result.stdout.endswith("FAILED: computer to receiver.\n")
+
+
+def test_a_file_has_no_links(cli):
+    assert "is a file" in cli("selftest", "--source", __file__, "--osc", "127.0.0.1:9").error
+
+
+def test_a_loss_is_not_blamed_on_the_adc_and_on_wifi_only_if_datagrams_were_lost():
+    spoilt = limits.signal_frequency(np.zeros((9, 8)), 250)
+    tested = SelfTest((spoilt, limits.losses(100)))
+    assert chain_test._adc_link(tested).passed is None
+    assert chain_test._adc_link(SelfTest((spoilt, limits.losses(0)))).passed is False
+    with (
+        VirtualRecorder() as board,
+        VirtualBridge(board.wifi_port, key=ensure_key()) as bridge,
+        open_source(bridge.source) as source,
+    ):
+        for batches_lost, expected in [(0, [False, True]), (1, [True, False])]:
+            source.link.transport._session.batches_lost = batches_lost
+            assert [link.passed for link in chain_test._working_links(source, tested)] == expected
+
+
+def test_a_bridge_that_dies_during_the_test_is_named(cli, monkeypatch, quick):
+    def switched_off(source):
+        bridge.board.close()
+        monkeypatch.setattr("mindlark.sources.recorder.wifi.transport._JOIN_S", 0.1)
+        while source.connected:
+            source.read()
+        return self_test(source)
+
+    monkeypatch.setattr(chain_test, "self_test", switched_off)
+    monkeypatch.setattr("mindlark.sources.recorder.wifi.source._WORTH_A_NOTE_S", 0.3)
+    monkeypatch.setattr("mindlark.outputs.blink._ANSWER_S", 0.01)
+    with VirtualRecorder() as board, VirtualBridge(board.wifi_port, key=ensure_key()) as bridge:
+        osc = f"127.0.0.1:{free_port(0)}"
+        result = cli("selftest", "--source", bridge.source, "--osc", osc, "--json")
+    assert list(verdicts(result).values())[:3] == [None, None, False]

@@ -1,5 +1,6 @@
 import errno
 import os
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -82,21 +83,24 @@ def test_windows_failures_are_told_apart_by_pyserials_text(reason, words):
     assert words in str(explain_open_failure("COM3", error))
 
 
-def test_on_windows_the_buffer_holds_seconds_and_closing_resets_no_nodemcu(monkeypatch):
+@pytest.mark.parametrize("reset", [True, False])
+def test_on_windows_the_buffer_holds_seconds_and_no_board_is_reset_unasked(monkeypatch, reset):
     class WindowsPort(Loop):
-        """As pyserial's: it opens with 4 KB, and Windows drops DTR first on closing."""
+        """As pyserial's: it opens with 4 KB, and with DTR and RTS as they were set before."""
 
-        rx_bytes, rts_at_close = 4096, None
+        rx_bytes = 4096
 
         def set_buffer_size(self, rx_size=4096, tx_size=None):
             self.rx_bytes = rx_size
 
-        def close(self):
-            self.rts_at_close = self.rts if self.is_open else self.rts_at_close
-            super().close()
+        def open(self):
+            self.lines_at_open = self.dtr, self.rts
+            super().open()
 
-    port = WindowsPort("loop://")
+    port = WindowsPort()
     monkeypatch.setattr(serial, "Serial", lambda *_, **__: port)
-    SerialTransport("COM3").close()
+    monkeypatch.setattr(sys, "platform", "win32")
+    SerialTransport("loop://", reset=reset).close()
     assert port.rx_bytes >= 5 * 100_000  # a million baud
-    assert port.rts_at_close is False
+    assert port.lines_at_open == (reset, reset)
+    assert (port.dtr, port.rts) == (reset, False)  # RTS alone would reset a NodeMCU on closing

@@ -14,6 +14,7 @@ from mindlark.traces.file import read_trace
 from mindlark.traces.tap import trace, tracing
 from mindlark.virtual.bridge import VirtualBridge
 from mindlark.virtual.recorder.launcher import VirtualRecorder
+from mindlark.wire.counts import microvolts_per_count
 from tests.hil.test_bluetooth import QUIET, on_the_air
 from tests.hil.test_recording import known_signal
 from tests.sources.cyton.test_source import ScriptedCyton, first_rows
@@ -142,3 +143,14 @@ def test_a_newer_trace_asks_for_an_update(tmp_path):
     (tmp_path / "new").write_text('{"mindlark_trace":2}\n')
     with pytest.raises(MindlarkError, match="Update"):
         open_source(tmp_path / "new")
+
+
+def test_two_long_losses_of_a_cyton_close_together_keep_their_lengths(tmp_path):
+    kept = [*range(250), *range(750, 825), *range(1325, 1600)]
+    lines = [{"mindlark_trace": 1}, [0, "COM3", "stream", STREAM | {"protocol": "cyton"}]]
+    for number in kept:
+        packet = bytes([0xA0, number % 256, *number.to_bytes(3, "big") * 8, *bytes(6), 0xC0])
+        lines.append([number / 250, "COM3", "read", packet.hex()])
+    (tmp_path / "t").write_text("\n".join(map(json.dumps, lines)))
+    counts = traced_recording(tmp_path / "t").eeg.samples[:, 0] / microvolts_per_count(24)
+    assert np.rint(counts[[100, 800, 1500]]).tolist() == [100, 800, 1500]

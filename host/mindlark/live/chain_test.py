@@ -1,7 +1,6 @@
 """Tests each link from the recorder's own test signal to the receiver's reply."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+import os
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -14,13 +13,18 @@ from mindlark.outputs.blink import ReceiverTest, blink_receiver, ping_receiver, 
 from mindlark.outputs.osc import OscOutput
 from mindlark.sources.base import Source
 from mindlark.sources.opening import open_source
-from mindlark.sources.recorder.link import NoAnswerError, RefusedError
+from mindlark.sources.recorder.link import RefusedError
 from mindlark.sources.recorder.source import RecorderSource
+from mindlark.sources.recorder.wifi.source import wifi_connector
+from mindlark.sources.recorder.wifi.transport import WifiTransport
 from mindlark.wire.native import Result
 from mindlark.wire.settings import Input
 
 _ADC = "ADC to recorder"
+_DIRECT = "recorder to computer"
+_WIRES = "recorder to bridge"
 _BRIDGE = "bridge to computer"
+_HEADSET = "headset to computer"
 _RECEIVER = "computer to receiver"
 _LEDS = "test signal to LEDs"
 _SLOW_TEST_SIGNAL = 0  # 0.98 Hz, so that the LEDs take turns and do not flicker
@@ -31,7 +35,7 @@ _BLOCK_S = 0.04
 
 @dataclass(frozen=True)
 class Link:
-    """`passed` is None if an earlier failure kept it from being tried."""
+    """`passed` is None if another failure kept it from being judged."""
 
     name: str
     passed: bool | None
@@ -58,62 +62,79 @@ class ChainTest:
 
 def chain_test(source: str | None, output: OscOutput) -> ChainTest:
     """Each end is tried even if the other fails. A headset has no test signal, and only streams."""
+    if source is not None and os.path.isfile(source):
+        raise MindlarkError(f"{source} is a file, with no links to test.", "Name a board, or sim.")
     recorder, links, receiver = None, [], None
     try:
         with open_source(source) as opened:
             if isinstance(opened, RecorderSource):
                 recorder = self_test(opened)
-                links = list(_recorder_links(recorder, opened.name))
+                links = [_adc_link(recorder), *_working_links(opened, recorder)]
                 if recorder.passed:
                     receiver = _driven_links(opened, output)
             else:
                 links = [_headset_link(opened)]
     except MindlarkError as error:
-        links = list(_broken_links(source or "serial:", error))
+        broken = _broken_links(source or "serial:", error)
+        links = [links[0], *broken[1:]] if recorder and broken[0].passed is None else broken
     if receiver is None:
         receiver = [_receiver_link(_RECEIVER, blink_receiver(output))]
         receiver += [Link(_LEDS, None)] if links[0].name == _ADC else []
     return ChainTest((*links, *receiver), recorder)
 
 
-def _recorder_link_name(source: str) -> str:
-    return "recorder to bridge" if source.startswith("wifi:") else "recorder to computer"
-
-
-def _recorder_links(tested: SelfTest, source: str) -> Iterator[Link]:
+def _adc_link(tested: SelfTest) -> Link:
     *of_adc, losses = tested.measurements
-    if wrong := [measurement for measurement in of_adc if not measurement.passed]:
-        names = ", ".join(measurement.name for measurement in wrong)
-        yield Link(_ADC, False, f"Out of limits: {names}.", wrong[0].remedy)
-    else:
-        yield Link(_ADC, True, f"All {len(of_adc)} measurements are within their limits.")
-    last_name = _recorder_link_name(source)
-    if source.startswith("wifi:"):
-        yield Link(last_name, True, "The recorder answers through the bridge.")
-        last_name = _BRIDGE
-    result = f"{source} lost {losses.values[0]:g} samples."
-    yield Link(last_name, losses.passed, result, "" if losses.passed else losses.remedy)
+    if not (wrong := [measurement for measurement in of_adc if not measurement.passed]):
+        return Link(_ADC, True, f"All {len(of_adc)} measurements are within their limits.")
+    if not losses.passed:
+        return Link(_ADC, None, "It cannot be judged while samples are lost.")
+    names = ", ".join(measurement.name for measurement in wrong)
+    return Link(_ADC, False, f"Out of limits: {names}.", wrong[0].remedy)
 
 
-def _broken_links(source: str, error: MindlarkError) -> Iterator[Link]:
-    """The failure goes to the furthest link that was reached. Those nearer the computer work."""
-    if not source.startswith(("serial:", "wifi:", "ble:")):
-        yield Link("headset to computer", False, error.cause, error.remedy)
-        return
-    names = [_ADC, _recorder_link_name(source), *([_BRIDGE] if source.startswith("wifi:") else [])]
-    broken = 1 if isinstance(error, NoAnswerError | RefusedError) else len(names) - 1
+def _working_links(source: RecorderSource, tested: SelfTest) -> list[Link]:
+    """Over Wi-Fi, a loss is the network's only if datagrams went missing."""
+    losses, transport = tested.measurements[-1], source.link.transport
+    names, lossy, remedy = [_DIRECT], _DIRECT, losses.remedy
+    if isinstance(transport, WifiTransport):
+        names = [_WIRES, _BRIDGE]
+        if transport.batches_lost:
+            lossy, remedy = _BRIDGE, "Move the recorder nearer the router."
+        else:
+            lossy, remedy = _WIRES, "Check the bridge's TX, RX and ground wires, and its supply."
+    return [
+        Link(name, False, f"It lost {losses.values[0]:g} samples.", remedy)
+        if name == lossy and not losses.passed
+        else Link(name, True, "It lost no samples.")
+        for name in names
+    ]
+
+
+def _broken_links(source: str, error: MindlarkError) -> list[Link]:
+    def failed(name: str, why: MindlarkError = error) -> Link:
+        return Link(name, False, why.cause, why.remedy)
+
+    scheme, _, address = source.partition(":")
+    if scheme not in ("serial", "wifi", "ble"):
+        return [failed(_HEADSET)]
+    names = [_WIRES, _BRIDGE] if scheme == "wifi" else [_DIRECT]
+    answering = [Link(name, True, "It answers.") for name in names]
     if isinstance(error, RefusedError) and error.result in (Result.NO_ADC, Result.READ_BACK_FAILED):
-        broken = 0
-    yield from (Link(name, None) for name in names[:broken])
-    yield Link(names[broken], False, error.cause, error.remedy)
-    yield from (Link(name, True, "It answers.") for name in names[broken + 1 :])
+        return [failed(_ADC), *answering]
+    if scheme == "wifi":
+        try:  # from here, a dead bridge and a silent recorder look alike
+            wifi_connector(address)().close()
+        except MindlarkError as no_bridge:
+            return [Link(_ADC, None), Link(_WIRES, None), failed(_BRIDGE, no_bridge)]
+    return [Link(_ADC, None), failed(names[0]), *answering[1:]]
 
 
 def _headset_link(source: Source) -> Link:
     received = capture(source, 1.0)
     passed, result = not received.lost, f"{source.name} sent {len(received.samples)} samples"
     remedy = "" if passed else "Bring it nearer, and check its battery."
-    return Link("headset to computer", passed, f"{result} and lost {received.lost}.", remedy)
+    return Link(_HEADSET, passed, f"{result} and lost {received.lost}.", remedy)
 
 
 def _receiver_link(name: str, test: ReceiverTest) -> Link:
@@ -127,8 +148,7 @@ def _driven_links(source: RecorderSource, output: OscOutput) -> list[Link]:
     try:
         return [receiver, _follow_test_signal(source, output)]
     finally:
-        with suppress(MindlarkError):
-            show_side(output, "dark")
+        show_side(output, "dark")
 
 
 def _follow_test_signal(source: RecorderSource, output: OscOutput) -> Link:

@@ -41,10 +41,14 @@ def parse_address(text: str) -> tuple[str, int]:
 class OscOutput(Closing):
     """A context manager that sends to one receiver and never waits for it.
 
+    `host` may be a remembered receiver's name, whose port is then the default.
     `unsent` counts the messages that the system refused, as it does while the network is down.
     """
 
-    def __init__(self, host: str, port: int = DEFAULT_PORT) -> None:
+    def __init__(self, host: str, port: int | None = None) -> None:
+        is_remembered = recalled("receivers", host) != host
+        host, its_port = parse_address(host) if is_remembered else (host, DEFAULT_PORT)
+        port = its_port if port is None else port
         self.name = f"{host}:{port}"
         family, self._address = _resolve(host, port)
         self._socket = socket.socket(family, socket.SOCK_DGRAM)

@@ -11,7 +11,7 @@ from mindlark.core.systems import for_system
 Board = Literal["recorder", "cyton", "unknown"]
 
 _MEGA_2560_IDS = {"2341:0010", "2341:0042", "2341:0242", "2a03:0010", "2a03:0042"}
-_CP210X_ID = "10c4:ea60"
+CP210X_ID = "10c4:ea60"
 _CH340_ID = "1a86:7523"
 _CYTON_DONGLE_ID = "0403:6015"
 _SCHEMES = {"recorder": "serial", "cyton": "cyton"}
@@ -39,7 +39,7 @@ class Port:
             return False
         # Windows gives the driver's description, which is the same for every CP210x.
         is_nodemcu = "CP2102 " in self.description
-        return self.usb_id == _CH340_ID or (self.usb_id == _CP210X_ID and not is_nodemcu)
+        return self.usb_id == _CH340_ID or (self.usb_id == CP210X_ID and not is_nodemcu)
 
 
 def missing_port_advice() -> str:
@@ -85,7 +85,7 @@ def find_board() -> str:
 
 def _board(usb_id: str, description: str) -> Board:
     # The receiver's older CP2102 has the id of the recorder's CP2102N, but another name.
-    is_our_bridge = usb_id == _CP210X_ID and ("CP2102N" in description or "Mindlark" in description)
+    is_our_bridge = usb_id == CP210X_ID and ("CP2102N" in description or "Mindlark" in description)
     if usb_id in _MEGA_2560_IDS or is_our_bridge:
         return "recorder"
     return "cyton" if usb_id == _CYTON_DONGLE_ID else "unknown"

@@ -31,16 +31,22 @@ _BY_ID = Path("/dev/serial/by-id")
 
 
 class SerialTransport:
-    """Holds the port for itself until `close`. Clear `is_traced` before it carries a secret."""
+    """Holds the port for itself until `close`. Clear `is_traced` before it carries a secret.
 
-    def __init__(self, port: str, baud: int = POWER_ON_BAUD) -> None:
+    Raising DTR resets a board. With no `reset` it stays low, which only Windows allows.
+    """
+
+    def __init__(self, port: str, baud: int = POWER_ON_BAUD, *, reset: bool = True) -> None:
         self.name = port
         self.is_traced = True
         trace(port, "open", baud)
         try:
             self._port = serial.Serial(
-                port, baud, timeout=_READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True
+                None, baud, timeout=_READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True
             )
+            self._port.port = port
+            self._port.dtr = self._port.rts = raises_dtr = reset or sys.platform != "win32"
+            self._port.open()
         except _PORT_ERRORS as error:
             raise explain_open_failure(port, error) from error
         # A USB bridge otherwise holds bytes back. Only Linux drivers offer this, and not all.
@@ -50,8 +56,8 @@ class SerialTransport:
             self._port.set_buffer_size(rx_size=_WINDOWS_BUFFER_BYTES, tx_size=4096)
         self.resets_on_open = False
         with suppress(*_PORT_ERRORS):  # a port without modem lines cannot reset a board
-            self._port.dtr = True
-            self.resets_on_open = True
+            self._port.dtr = raises_dtr
+            self.resets_on_open = raises_dtr
 
     @property
     def baud(self) -> int:

@@ -46,7 +46,8 @@ class _Run:
 
     def feed(self, data: bytes, time_s: float) -> None:
         if self.is_cyton:
-            for sample in self._cyton.feed(data, time_s):
+            # Empty reads are not traced, but live they release the packets that are held.
+            for sample in self._cyton.feed(b"", time_s) + self._cyton.feed(data, time_s):
                 self._add(sample.counter, sample.counts, sample.arrived_s)
                 if sample.acceleration_g is not None:
                     self.motion[sample.counter] = sample.acceleration_g
@@ -84,7 +85,8 @@ def traced_recording(path: str | Path) -> Recording:
         steps_uv = np.array([microvolts_per_count(int(gain)) for gain in run.eeg.gains])
         eeg |= {origin + counter: counts * steps_uv for counter, counts in run.counts.items()}
         end = origin + max(run.counts) + 1
-        motion |= {(origin + at) // per_motion: row for at, row in run.motion.items() if at < end}
+        within = {origin + at: row for at, row in run.motion.items() if origin + at < end}
+        motion |= {index // per_motion: row for index, row in within.items()}
         labels = [(0, _RESTART_MARKER)] if origin else []
         markers += [Marker((origin + at) / rate_hz, label) for at, label in labels + run.markers]
     parts = ((longest.eeg, eeg), (motion_info, motion))

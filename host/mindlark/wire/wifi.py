@@ -50,6 +50,7 @@ class Session:
     def __init__(self, key: bytes, offer: Challenge) -> None:
         self.nonce = offer.nonce
         self._key = _tag(key, b"K" + offer.nonce + offer.challenge)
+        self.batches_lost = 0
         self._counter = 0
         self._next = 0  # the batch that `take` needs
         self._oldest = 0  # the bridge has nothing before this one
@@ -87,6 +88,7 @@ class Session:
         """The recorder's bytes, in order. A zero stands for each batch that is gone for good."""
         pieces = []
         while self._next in self._waiting or self._next < self._oldest:
+            self.batches_lost += self._next not in self._waiting
             pieces.append(self._waiting.pop(self._next, b"\0"))
             self._next += 1
         return b"".join(pieces)

@@ -16,6 +16,7 @@ from mindlark.embedded.flashing.image import micropython_image
 from mindlark.embedded.flashing.settings import Wifi
 from mindlark.outputs.osc import OscOutput
 from mindlark.sources.recorder.finding import answers_as_recorder
+from mindlark.sources.serial_port import SerialTransport
 from mindlark.tasks.ssvep import FLICKER_WARNING
 from mindlark.traces.file import read_trace
 from mindlark.virtual.micropython import free_port
@@ -68,7 +69,7 @@ def test_the_program_is_installed_and_runs_and_the_password_shows_nowhere(
     monkeypatch.setattr(subprocess, "run", watched)
     with Esp8266Board(tmp_path / "board") as board:
         result = flash(board, "--osc-port", osc_port, "--trace", tmp_path / "trace")
-        assert not answers_as_recorder(board.port, 0)  # and being asked does not stop it
+        assert not answers_as_recorder(SerialTransport(board.port), 0)  # and that does not stop it
         assert cli("selftest", "--source", "sim", "--osc", "receiver", "--json").json["passed"]
     assert (result.json["address"], result.json["name"]) == ("127.0.0.1", "receiver")
     assert board.flash == image_in(DOUT)

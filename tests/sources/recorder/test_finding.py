@@ -4,6 +4,7 @@ import os
 import select
 
 import pytest
+import serial
 
 from mindlark import list_ports
 from mindlark.sources.ports import find_board
@@ -62,3 +63,13 @@ def test_a_port_in_use_is_left_alone_and_named(cli, usb_ports, nodemcu):
     assert f"--source serial:{nodemcu[0]}" in error
     assert "is busy" in error
     assert not select.select([nodemcu[1]], [], [], 0)[0]
+
+
+def test_of_two_named_alike_the_one_that_answers_is_taken_and_left_as_it_was(usb_ports, nodemcu):
+    name = "CP2102N USB to UART Bridge Controller"
+    with VirtualRecorder() as board:
+        usb_ports += [named_port(port, CP210X, name) for port in (nodemcu[0], board.port)]
+        assert find_board() == f"serial:{board.port}"
+        with serial.Serial(board.port, 115200, timeout=20) as as_cyton:
+            as_cyton.write(b"V")
+            assert as_cyton.read_until(b"$$$").endswith(b"$$$")

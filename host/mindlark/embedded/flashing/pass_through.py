@@ -17,7 +17,7 @@ _BOOTLOADER_S = 4.0
 
 def is_recorder(port: str) -> bool:
     """False for a bare ESP8266 board, which does not answer HELLO."""
-    return answers_as_recorder(port, _BOOTLOADER_S)
+    return answers_as_recorder(SerialTransport(port), _BOOTLOADER_S)
 
 
 @contextmanager

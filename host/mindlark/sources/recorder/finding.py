@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from mindlark.core import MindlarkError
-from mindlark.sources.ports import Port, list_ports
+from mindlark.sources.ports import CP210X_ID, Port, list_ports
 from mindlark.sources.recorder.link import RecorderLink
 from mindlark.sources.serial_port import SerialTransport
 
@@ -12,21 +12,27 @@ _BOOTLOADER_S = 2.0
 
 
 def identified_ports() -> list[Port]:
-    """As `list_ports`, but those that may be a recorder are opened and asked, all at once."""
+    """As `list_ports`, but those in doubt are opened and asked, all at once."""
+    ports = list_ports()
+    has_rivals = sum(port.source is not None for port in ports) > 1
+
+    def identified(port: Port) -> Port:
+        # Other boards have a CP2102N too, which matters only if there is a choice to make.
+        is_rival = has_rivals and port.board == "recorder" and port.usb_id == CP210X_ID
+        if not (port.may_be_recorder or is_rival):
+            return port
+        try:
+            answers = answers_as_recorder(SerialTransport(port.port, reset=False), _BOOTLOADER_S)
+        except MindlarkError as error:
+            return replace(port, refusal=str(error))
+        return replace(port, board="recorder" if answers else "unknown")
+
     with ThreadPoolExecutor() as pool:
-        return list(pool.map(_identified, list_ports()))
+        return list(pool.map(identified, ports))
 
 
-def answers_as_recorder(port: str, bootloader_s: float) -> bool:
-    """Sends only HELLO, at one baud rate, which a running NodeMCU ignores."""
-    with RecorderLink(SerialTransport(port)) as link:
+def answers_as_recorder(transport: SerialTransport, bootloader_s: float) -> bool:
+    """Sends only HELLO, at one baud rate, which a running NodeMCU ignores. Closes `transport`."""
+    with RecorderLink(transport) as link:
         link.await_banner(bootloader_s)
         return link.ping(attempts=4) is not None
-
-
-def _identified(port: Port) -> Port:
-    try:
-        is_recorder = port.may_be_recorder and answers_as_recorder(port.port, _BOOTLOADER_S)
-    except MindlarkError as error:
-        return replace(port, refusal=str(error))
-    return replace(port, board="recorder") if is_recorder else port

@@ -70,10 +70,6 @@ class RefusedError(MindlarkError):
         self.result = result
 
 
-class NoAnswerError(LinkLostError):
-    """The transport is there, but no recorder answers through it."""
-
-
 class RecorderLink(Closing):
     """Call `hello` first. One thread may `read` while others send commands.
 
@@ -88,7 +84,7 @@ class RecorderLink(Closing):
         self._replies: deque[Reply] = deque()
         self._heard = b""
         self._sequence = 0
-        self._greeted = False
+        self._greeted = self._answered = False
         self._reading = threading.Lock()
         self._commanding = threading.Lock()
 
@@ -116,6 +112,7 @@ class RecorderLink(Closing):
     def ping(self, attempts: int = 2) -> Hello | None:
         """HELLO at the present baud rate; None if there is no answer."""
         reply = self._exchange(Command.HELLO, b"", attempts)
+        self._answered |= reply is not None
         return None if reply is None else unpack_hello(reply.data)
 
     def get_settings(self) -> Settings:
@@ -171,7 +168,7 @@ class RecorderLink(Closing):
         """Send until answered, and return the reply's data."""
         reply = self._exchange(command, arguments, _ATTEMPTS)
         if reply is None:
-            raise NoAnswerError(
+            raise LinkLostError(
                 f"The recorder on {self.transport.name} did not answer {_spell(command)}.",
                 "Check its cable and battery, then try again.",
             )
@@ -189,8 +186,8 @@ class RecorderLink(Closing):
         """Leave the board as at power-on, if it is still there, and release the transport."""
         self._cancelled = threading.Event()
         try:
-            if self._greeted:
-                self._greeted = False
+            if self._answered:
+                self._greeted = self._answered = False
                 with suppress(LinkLostError):
                     self._exchange(Command.BYE, b"", attempts=2)
         finally:
@@ -210,13 +207,13 @@ class RecorderLink(Closing):
                 return hello
             self._heard = b""
         name = self.transport.name
-        raise NoAnswerError(
+        raise LinkLostError(
             f"No recorder answers on {name}. {quote_heard(said)}",
             "Check that it is switched on and has its firmware (`mindlark flash recorder`). "
             + (
                 f"For an OpenBCI Cyton, use --source cyton:{name}."
                 if self.transport.baud
-                else "The radio answers, so check its TX, RX and ground wires to the ATmega."
+                else "Check the radio's TX, RX and ground wires to the ATmega, too."
             ),
         )
 

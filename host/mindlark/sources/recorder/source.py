@@ -78,6 +78,8 @@ class RecorderSource(BoardSource):
     def restart_with(self, settings: Settings) -> None:
         """Begin a new stream, from sample 0. Unread samples are dropped, and `streams` changes."""
         self._halt()
+        if not self.connected:
+            raise LinkLostError(f"{self.name} stopped sending.", "Check its cable and battery.")
         self._start(settings)
         self._describe_streams()
         self._begin()

@@ -46,6 +46,11 @@ class WifiTransport:
         """How long ago the bridge was last heard."""
         return host_time_s() - self._heard_s
 
+    @property
+    def batches_lost(self) -> int:
+        """Those that the network lost, and the bridge no longer had."""
+        return self._session.batches_lost
+
     def set_baud(self, baud: int) -> None:
         raise MindlarkError("The bridge's baud rate is fixed.", "Use USB for a faster link.")
 

@@ -2,6 +2,7 @@
 
 import { ApiError, post } from "../../lib/api.js";
 import { button, el, field } from "../../lib/dom.js";
+import { state } from "../../lib/events.js";
 
 export function kindsOfSource(offer) {
   return [
@@ -38,8 +39,8 @@ function usb({ ports, port_advice, example_port }) {
   const placeholder = `serial:${example_port}, or cyton:${example_port}`;
   const port = finder("Port", placeholder, "Look again", ask, `None found. ${port_advice}`);
   port.show(choices(ports));
-  // Only a greeting tells a recorder from a NodeMCU, and it takes a few seconds.
-  if (ports.some(({ may_be_recorder }) => may_be_recorder)) {
+  // Only a greeting tells a recorder from a NodeMCU, and it may reset a board in use.
+  if (!state("source") && ports.some(({ may_be_recorder }) => may_be_recorder)) {
     const offered = port.input.value;
     ask().then((found) => port.input.value === offered && port.show(found));
   }
