@@ -1,9 +1,11 @@
 # `make demo`, `make app` and `make test` set up everything that they need.
 
 PYTHON ?= python3
+START := $(PYTHON) scripts/start.py
 BIN := .venv/bin
 MINDLARK_DATA ?= ../shared/data
 BENCHMARKS ?= $(basename $(notdir $(wildcard tests/benchmarks/bench_*.py)))
+TYPE_CHECKS := mypy-linux mypy-win32 mypy-darwin
 RECORDER := firmware_recorder_atmega
 EXPORT_FILES := host/mindlark/embedded/export/files
 CPPCHECK := cppcheck --quiet --error-exitcode=1 --std=c11 --inline-suppr \
@@ -14,22 +16,23 @@ BIOME_VERSION := 2.3.11
 BIOME := .venv/biome-$(BIOME_VERSION)/node_modules/.bin/biome
 export MINDLARK_DATA
 
-.PHONY: app demo test lint bench priors system-packages hardware hardware-check kicad-packages
-.PRECIOUS: .venv/installed-%
+.PHONY: app demo test test-windows lint bench priors hardware hardware-check
+.PHONY: dev-packages system-packages kicad-packages $(TYPE_CHECKS)
 
-demo: .venv/installed-virtual
-	$(BIN)/mindlark demo
-
-app: .venv/installed-app,headsets,ble
-	$(BIN)/mindlark app
+demo app:
+	@$(START) $@
 
 test: lint
 	$(BIN)/pytest -q -n 4 --dist worksteal  # more workers than cores: many tests wait on a board
 
-lint: .venv/installed-dev system-packages $(BIOME)
+test-windows: dev-packages
+	@scripts/windows-setup.sh
+	$(BIN)/pytest -q --timeout 900 tests/windows  # the first test waits for two installs
+
+lint: dev-packages system-packages $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	@$(MAKE) --no-print-directory -j 3 $(TYPE_CHECKS)
 	$(BIN)/lint-imports
 	$(BIOME) ci --error-on-warnings host/mindlark/app/static
 	$(CLANG_FORMAT) --dry-run --Werror $$(find $(RECORDER) $(EXPORT_FILES) -name '*.[ch]')
@@ -37,39 +40,39 @@ lint: .venv/installed-dev system-packages $(BIOME)
 	$(CPPCHECK) $(RECORDER)/decoder
 	$(CPPCHECK) $(RECORDER)/test $(RECORDER)/simavr
 
+$(TYPE_CHECKS): mypy-%:
+	$(BIN)/mypy --platform $* --cache-dir .mypy_cache/$*
+
+dev-packages:
+	@$(START) install dev
+
 system-packages:
 	@scripts/system-packages.sh
 
 hardware: kicad-packages
 	$(MAKE) -C hardware_kicad outputs
 
-hardware-check: .venv/installed-dev kicad-packages
+hardware-check: dev-packages kicad-packages
 	$(MAKE) -C hardware_kicad check
 	$(BIN)/pytest -q tests/hardware
 
 kicad-packages:
 	@scripts/kicad-packages.sh
 
-bench: .venv/installed-dev .venv/installed-bench system-packages
+bench: system-packages
+	@$(START) install dev bench
 	@failed=; for name in $(BENCHMARKS); do \
 	    $(BIN)/python -m tests.benchmarks.$$name || failed="$$failed $$name"; \
 	done; test -z "$$failed" || { echo "Missed a target:$$failed"; exit 1; }
 
-priors: .venv/installed-virtual
+priors:
+	@$(START) install virtual
 	for montage in recommended central ultracortex; do \
 	    $(BIN)/mindlark prior $(MINDLARK_DATA)/imagery/S*/S*R0[3478].edf \
 	        $(MINDLARK_DATA)/imagery/S*/S*R1[12].edf --events T1=left,T2=right --rest T0 \
 	        --channels $$montage -o host/mindlark/decoding/prior_files/$$montage.mlk || exit 1; \
 	done
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Mindlark needs Python 3.11 or later. Name one: make PYTHON=python3.12 $(MAKECMDGOALS)")'
-	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
-
-$(BIOME): | $(BIN)/python system-packages
+$(BIOME): | dev-packages system-packages
 	npm install --silent --no-audit --no-fund --no-save --no-package-lock --ignore-scripts \
 	    --prefix .venv/biome-$(BIOME_VERSION) @biomejs/biome@$(BIOME_VERSION)
-
-.venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
-	@touch $@

@@ -1,10 +1,11 @@
 #!/bin/sh
-# Installs whichever of the system packages that the tests need are missing.
+# Installs whichever of the system packages that the tests need, or of those given, are missing.
 set -eu
 
 PACKAGES="gcc libc6-dev git gcc-avr avr-libc libsimavr-dev libelf-dev avrdude arduino-core-avr cppcheck"
 PACKAGES="$PACKAGES gcc-xtensa-lx106 picolibc-xtensa-lx106-elf chromium clang-format-19"
 command -v npm >/dev/null || PACKAGES="$PACKAGES npm"  # for Biome; many have it from elsewhere
+[ $# -eq 0 ] || PACKAGES="$*"
 
 if ! command -v apt-get >/dev/null; then
     missing=

@@ -1,0 +1,118 @@
+#!/usr/bin/env python3
+"""Sets up .venv/, then runs the demo or the app. The Makefile and make.cmd both call this.
+
+It keeps to the standard library and to Python 3.6's syntax, so that an old Python can explain.
+"""
+
+import hashlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+OLDEST_PYTHON = (3, 11)
+EXTRAS = {"demo": ["virtual"], "app": ["app", "headsets", "ble"]}
+
+WINDOWS = os.name == "nt"
+CHECKOUT = Path(os.path.abspath(__file__)).parents[1]
+VENV = CHECKOUT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if WINDOWS else "bin/python")
+MINDLARK = VENV / ("Scripts/mindlark.exe" if WINDOWS else "bin/mindlark")
+PACKAGES = "Lib/site-packages" if WINDOWS else "lib/*/site-packages"
+# pip prints paths, which may have letters that the Windows code page lacks.
+ENVIRONMENT = {"PYTHONIOENCODING": ":backslashreplace", **os.environ}
+
+USAGE = """\
+Usage:
+  {0} demo [OPTION...]  a simulated person switches two LEDs in this terminal
+  {0} app [OPTION...]   the same in your browser, or with your headset
+  {0} install EXTRA...  only set up .venv, with these extras"""
+
+
+def main(word: str = "", *rest: str) -> NoReturn:
+    if word in EXTRAS:
+        set_up(*EXTRAS[word])
+        hand_over(str(MINDLARK), word, *rest)
+    if word == "install" and rest:
+        set_up(*rest)
+        sys.exit(0)
+    print(USAGE.format(r".\make" if WINDOWS else "scripts/start.py"), file=sys.stderr)
+    sys.exit(2)
+
+
+def set_up(*extras: str) -> None:
+    """A stamp is written last, so whatever fails or is interrupted is done again next time."""
+    # The installed commands hold the checkout's path, so moving it calls for an install too.
+    recipe = os.fsencode(CHECKOUT) + (CHECKOUT / "pyproject.toml").read_bytes()
+    digest = hashlib.sha256(recipe).hexdigest()
+    stamps = [VENV / f"installed-{extra}" for extra in extras]
+    is_current = all(stamp.is_file() and stamp.read_text() == digest for stamp in stamps)
+    if is_current and MINDLARK.is_file() and venv_runs("-c", "import mindlark"):
+        return
+    if not venv_runs("-c", f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON})"):
+        make_venv()
+    print("Installing into .venv. The first time, this takes a few minutes.", file=sys.stderr)
+    forget_half_installed()
+    if not venv_runs("-m", "pip", "--version"):
+        advice = "Install your system's venv package (python3-venv on Debian and Ubuntu)."
+        run(str(PYTHON), "-m", "ensurepip", failure=f"This Python cannot install pip. {advice}")
+    run(
+        *(str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".[{','.join(extras)}]"),
+        failure="The install failed. Correct what pip names above, then run the command again.",
+    )
+    for stamp in stamps:
+        stamp.write_text(digest)
+
+
+def make_venv() -> None:
+    if sys.version_info < OLDEST_PYTHON:
+        needed, found = ("{}.{}".format(*version) for version in (OLDEST_PYTHON, sys.version_info))
+        advice = "Name one, as in: make PYTHON=python3.12 demo"
+        if WINDOWS:
+            advice = "Get it from https://www.python.org/downloads/"
+        sys.exit(f"Mindlark needs Python {needed} or later, and this is {found}. {advice}")
+    run(
+        *(sys.executable, "-m", "venv", "--clear", "--without-pip", str(VENV)),
+        failure=f"Cannot make {VENV}. Close any program that uses it, and check that you may "
+        "write there.",
+    )
+
+
+def forget_half_installed() -> None:
+    """pip takes a package that it left half unpacked for whole. It writes INSTALLER at the end."""
+    for record in list(VENV.glob(f"{PACKAGES}/*.dist-info")):
+        if not (record / "INSTALLER").exists():
+            shutil.rmtree(record)
+
+
+def venv_runs(*arguments: str) -> bool:
+    command, quiet = [str(PYTHON), *arguments], subprocess.DEVNULL
+    try:
+        return subprocess.call(command, env=ENVIRONMENT, stdout=quiet, stderr=quiet) == 0
+    except OSError:
+        return False
+
+
+def run(*command: str, failure: str) -> None:
+    """Standard output is left to Mindlark, whose JSON a program may be reading."""
+    if subprocess.call(command, cwd=str(CHECKOUT), env=ENVIRONMENT, stdout=subprocess.DEVNULL) != 0:
+        sys.exit(failure)
+
+
+def hand_over(*command: str) -> NoReturn:
+    if not WINDOWS:
+        os.execv(command[0], command)
+    # Windows has no exec. Ctrl-C reaches Mindlark too, which must have time to finish its files.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    sys.exit(subprocess.call(command))
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except KeyboardInterrupt:
+        print("Stopped. Run the command again to finish the set-up.", file=sys.stderr)
+        sys.exit(130)

@@ -1,0 +1,103 @@
+"""scripts/start.py, with a stand-in for pip. tests/windows/ runs it with the real one."""
+
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.conftest import REPOSITORY
+
+PIP = """\
+import os, pathlib, signal, sys, sysconfig
+
+if sys.argv[1] == "install":
+    with open("pip.log", "a") as log:
+        print(sys.argv[-1], file=log)
+    packages = pathlib.Path(sysconfig.get_path("purelib"))
+    if trouble := os.environ.get("TROUBLE"):
+        (packages / "half-1.0.dist-info").mkdir()
+        if trouble == "ctrl-c":
+            os.kill(os.getppid(), signal.SIGINT)
+        sys.exit(1)
+    (packages / "whole-1.0.dist-info").mkdir(exist_ok=True)
+    (packages / "whole-1.0.dist-info" / "INSTALLER").touch()
+    (packages / "mindlark.py").touch()
+    command = pathlib.Path(sys.executable).with_name("mindlark")
+    command.write_text('#!/bin/sh\\necho "$@"')
+    command.chmod(0o755)
+"""
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    folder = tmp_path / "Zoë's checkout"
+    (folder / "scripts").mkdir(parents=True)
+    for name in ("Makefile", "pyproject.toml", "scripts/start.py"):
+        shutil.copy(REPOSITORY / name, folder / name)
+    (tmp_path / "pip.py").write_text(PIP)
+    return folder
+
+
+def run(checkout, *command, **variables):
+    variables |= {"PATH": os.environ["PATH"], "PYTHONPATH": str(checkout.parent)}
+    return subprocess.run(command, cwd=checkout, env=variables, capture_output=True, text=True)
+
+
+def start(checkout, *words, **variables):
+    # A shell starts background jobs with Ctrl-C ignored.
+    as_in_a_terminal = (
+        "import runpy, signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "runpy.run_path('scripts/start.py', run_name='__main__')"
+    )
+    return run(checkout, sys.executable, "-S", "-c", as_in_a_terminal, *words, **variables)
+
+
+def installs(checkout):
+    return (checkout / "pip.log").read_text().split()
+
+
+def test_make_installs_each_jobs_extras_once(checkout):
+    for word in ("demo", "app", "demo"):
+        assert run(checkout, "make", f"PYTHON={sys.executable}", word).stdout == f"{word}\n"
+    assert installs(checkout) == [".[virtual]", ".[app,headsets,ble]"]
+
+
+def test_it_installs_again_after_a_change_a_move_or_the_loss_of_its_python(checkout):
+    start(checkout, "install", "export")
+    (checkout / "pyproject.toml").write_text("changed")
+    start(checkout, "install", "export")
+    moved = checkout.rename(checkout.with_name("moved"))
+    start(moved, "install", "export")
+    (moved / ".venv" / "bin" / "python").unlink()
+    assert start(moved, "install", "export").returncode == 0
+    assert installs(moved) == [".[export]"] * 4
+
+
+@pytest.mark.parametrize(("trouble", "exit_code"), [("failure", 1), ("ctrl-c", 130)])
+def test_the_next_run_repairs_an_unfinished_install(checkout, trouble, exit_code):
+    start(checkout, "demo")
+    stopped = start(checkout, "app", TROUBLE=trouble)
+    assert (stopped.returncode, stopped.stdout) == (exit_code, "")
+    assert "the command again" in stopped.stderr
+    assert "Traceback" not in stopped.stderr
+    assert start(checkout, "app", "--lan").stdout == "app --lan\n"
+    assert [path.name for path in checkout.rglob("*.dist-info")] == ["whole-1.0.dist-info"]
+
+
+def test_an_old_python_is_refused_before_anything_is_made(checkout, monkeypatch):
+    main = runpy.run_path(str(checkout / "scripts" / "start.py"))["main"]
+    with monkeypatch.context() as patch, pytest.raises(SystemExit) as refusal:
+        patch.setattr(sys, "version_info", (3, 9, 6))
+        main("demo")
+    assert "3.11 or later, and this is 3.9" in refusal.value.code
+    assert not (checkout / ".venv").exists()
+
+
+@pytest.mark.parametrize("words", [(), ("dmeo",), ("install",)])
+def test_a_wrong_or_missing_word_gets_the_usage(checkout, words):
+    refused = start(checkout, *words)
+    assert (refused.returncode, refused.stderr.split()[0]) == (2, "Usage:")
+    assert not (checkout / ".venv").exists()
