@@ -13,6 +13,7 @@ from udp import UdpPort, endpoint
 from wifi import Wifi
 
 _LONGEST_DATAGRAM_BYTES = 176
+_CONSOLE_DRAIN_MS = 20  # its 128-byte FIFO takes 11 ms at 115200 baud
 _DEFAULTS = {"key": "", "port": 9001, "receiver": None, "osc_port": 9000, "host_timeout_s": 20}
 
 
@@ -29,6 +30,8 @@ def prepare() -> "tuple | None":
         time.sleep_ms(50)
     port = UdpPort(wifi, values["port"], _LONGEST_DATAGRAM_BYTES)
     port.open(address)
+    # `print` does not wait, and making the UART discards what is unsent: the address, here.
+    time.sleep_ms(_CONSOLE_DRAIN_MS)
     if hasattr(os, "dupterm"):  # a PC's console is not on the UART
         os.dupterm(None, 1)
     receiver = values["receiver"] and endpoint(values["receiver"], values["osc_port"])

@@ -18,6 +18,8 @@ REGISTERS = {
     0x60000014: 451,  # the UART's divider with a 26 MHz crystal
     0x60000240: 0x1640EF,  # a 4 MB flash chip's id
 }
+# Only the bridge makes a UART. A board's FIFO takes no heap, so its stand-in gets more.
+BOOT_BRIDGE = ["-X", "heapsize=36k", "-c", "import console_fifo, main"]
 
 
 class Esp8266Board:
@@ -61,7 +63,8 @@ class Esp8266Board:
             self._pending = b""
             # The Unix port exits where a board reboots into main.py.
             if self._process.poll() == 0:
-                self._boot(["main.py"])
+                is_bridge = (self.folder / "bridge.py").exists()
+                self._boot(BOOT_BRIDGE if is_bridge else ["main.py"])
         while self._pending.count(b"\xc0") >= 2:
             _, packet, self._pending = self._pending.split(b"\xc0", 2)
             self._answer(packet.replace(b"\xdb\xdc", b"\xc0").replace(b"\xdb\xdd", b"\xdb"))
