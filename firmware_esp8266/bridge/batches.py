@@ -1,15 +1,15 @@
 """The newest batches of the recorder's bytes, kept as whole datagrams so that resending is free."""
 
+import gc
 import struct
-import time
 
 from micropython import const
 
 _HEADER_BYTES = const(5)
 _FULL_BYTES = const(368)  # with the tag, a whole number of heap blocks
 _TAG_BYTES = const(16)
-_OLDEST_MS = const(40)
 _SPARE_HEAP_BYTES = const(512)  # to work in, with the gaps that are too small for a batch
+_LEAST_FREE_BYTES = const(3072)  # with less, collecting garbage is most of the work
 _MOST_SLOTS = const(32)
 
 
@@ -19,11 +19,12 @@ class Batches:
     def __init__(self) -> None:
         self._slots, self._ends = [], []
         self._spare = bytearray(_SPARE_HEAP_BYTES)
+        self.full = False  # after the last read, so the UART may hold more
         self.restart()
 
     def take_free_heap(self) -> None:
         try:
-            while len(self._slots) < _MOST_SLOTS:
+            while len(self._slots) < _MOST_SLOTS and gc.mem_free() > _LEAST_FREE_BYTES:
                 self._ends.append(0)
                 self._slots.append(bytearray(_FULL_BYTES + _TAG_BYTES))
         except MemoryError:
@@ -31,33 +32,31 @@ class Batches:
         self._spare = None
 
     def restart(self) -> None:
-        self.number = self._begun_ms = 0
+        self.number = self._index = 0
         self._end = _HEADER_BYTES
 
     def oldest(self) -> int:
         return max(0, self.number - len(self._slots) + 1)
 
-    def add(self, data: bytes) -> bytes:
-        """Returns what did not fit."""
-        if self._end == _HEADER_BYTES:
-            self._begun_ms = time.ticks_ms()
-        start, self._end = self._end, min(self._end + len(data), _FULL_BYTES)
-        self._slots[self.number % len(self._slots)][start : self._end] = data[: self._end - start]
-        return data[self._end - start :]
+    def fill(self, uart: object, frames: object) -> tuple:
+        """Reads straight into the batch, and returns what `frames` finds in the new bytes."""
+        slot, start = self._slots[self._index], self._end
+        end = self._end = start + (uart.readinto(memoryview(slot)[start:_FULL_BYTES]) or 0)
+        self.full = end == _FULL_BYTES
+        return frames.feed(slot, start, end) if end > start else ()
 
-    def is_due(self, idle: bool) -> bool:
-        if idle and self._end > _HEADER_BYTES:
-            return time.ticks_diff(time.ticks_ms(), self._begun_ms) >= _OLDEST_MS
-        return self._end == _FULL_BYTES
-
-    def seal(self, signer: object) -> memoryview:
-        index, end = self.number % len(self._slots), self._end
-        slot = self._slots[index]
-        struct.pack_into("<BI", slot, 0, 0x64, self.number)  # "d"
-        slot[end : end + _TAG_BYTES] = signer.tag(memoryview(slot)[:end])
-        self._ends[index], self._end = end + _TAG_BYTES, _HEADER_BYTES
+    def seal(self, signer: object) -> "memoryview | None":
+        """None for an empty batch. If the heap runs out, the batch stays open."""
+        end = self._end
+        if end == _HEADER_BYTES:
+            return None
+        datagram = memoryview(self._slots[self._index])[: end + _TAG_BYTES]
+        struct.pack_into("<BI", datagram, 0, 0x64, self.number)  # "d"
+        datagram[end:] = signer.tag(datagram[:end])
+        self._ends[self._index], self._end = end + _TAG_BYTES, _HEADER_BYTES
         self.number += 1
-        return self.datagram(self.number - 1)
+        self._index = self.number % len(self._slots)
+        return datagram
 
     def datagram(self, number: int) -> memoryview:
         index = number % len(self._slots)

@@ -6,7 +6,9 @@ import time
 
 from micropython import const
 
-_WAIT_MS = const(10)
+# Each read becomes one batch, and few large ones are cheap. The UART holds 107 ms at 500 Hz.
+_READ_EVERY_MS = const(30)
+_REOPEN_MS = const(10)
 _STATUS = const(2)
 _DECISION = const(5)
 _SSVEP = const(64)
@@ -26,26 +28,29 @@ def _osc(decision: bytes) -> bytes:
 
 
 def serve(port: object, uart: object, session: object, frames: object, receiver: object) -> None:
-    session.batches.take_free_heap()
-    data = None
+    batches = session.batches
+    batches.take_free_heap()
+    read_ms = time.ticks_ms()
     while True:
+        wait_ms = 0 if batches.full else _READ_EVERY_MS - time.ticks_diff(time.ticks_ms(), read_ms)
         try:
-            received = port.receive(0 if data else _WAIT_MS)
-            if received:
+            if received := port.receive(wait_ms if wait_ms > 0 else 0):
                 session.handle(received[0], received[1])
         except OSError:
             port.close()
-            time.sleep_ms(_WAIT_MS)
+            time.sleep_ms(_REOPEN_MS)
         except MemoryError:
             gc.collect()
+        received, now_ms = None, time.ticks_ms()
+        if not batches.full and time.ticks_diff(now_ms, read_ms) < _READ_EVERY_MS:
+            continue
+        read_ms = now_ms
         try:
-            received = data = None
-            data = uart.read(128)
-            session.relay(data)
-            for frame in frames.feed(data) if data else ():
+            for frame in batches.fill(uart, frames):
                 if frame[0] == _STATUS:
                     session.stop_unwatched_stream()
                 elif frame[0] == _DECISION and receiver and len(frame) >= 12:
                     port.send(_osc(frame), receiver)
+            session.relay(now_ms)
         except MemoryError:
             gc.collect()

@@ -36,17 +36,14 @@ class Session:
                 self._heard_ms = time.ticks_ms()
                 self._obey(kind, body[4:])
 
-    def relay(self, data: "bytes | None") -> None:
-        """Call this often, with or without bytes from the recorder."""
-        if self._signer and self._silent_ms() > self._timeout_ms:
+    def relay(self, now_ms: int) -> None:
+        """Call this after each `batches.fill`, with or without bytes from the recorder."""
+        if not self._signer:
+            self.batches.restart()
+        elif time.ticks_diff(now_ms, self._heard_ms) > self._timeout_ms:
             self._obey(b"Q", b"")
-        idle = not data
-        while self._signer:
-            if data:
-                data = self.batches.add(data)
-            if not self.batches.is_due(idle):
-                return
-            self._port.send(self.batches.seal(self._signer), self._host)
+        elif datagram := self.batches.seal(self._signer):
+            self._port.send(datagram, self._host)
 
     def stop_unwatched_stream(self) -> None:
         if not self._signer:
@@ -54,7 +51,8 @@ class Session:
 
     def _join(self, nonce: bytes, datagram: bytes, sender: object) -> None:
         signer = Signer(self._pairing.tag(b"K" + nonce + self._challenge))
-        if signer.signed(datagram) and not (self._signer and self._silent_ms() < _BUSY_MS):
+        busy = self._signer and time.ticks_diff(time.ticks_ms(), self._heard_ms) < _BUSY_MS
+        if signer.signed(datagram) and not busy:
             self._challenge = os.urandom(16)  # so this datagram never works again
             self._counters, self._heard_ms = [0, 0], time.ticks_ms()
             self._signer, self._host, self._nonce = signer, sender, nonce
@@ -72,11 +70,8 @@ class Session:
                 number = struct.unpack_from("<I", arguments, at)[0]
                 if batches.oldest() <= number < batches.number:
                     self._port.send(batches.datagram(number), self._host)
-            state = b"s" + struct.pack("<II", batches.oldest(), batches.number)
+            state = struct.pack("<sII", b"s", batches.oldest(), batches.number)
             self._send(self._signer, state, self._host)
 
     def _send(self, signer: Signer, message: bytes, to: object) -> None:
         self._port.send(message + signer.tag(message), to)
-
-    def _silent_ms(self) -> int:
-        return time.ticks_diff(time.ticks_ms(), self._heard_ms)

@@ -18,7 +18,7 @@ class Signer:
 
     def signed(self, datagram: bytes) -> bool:
         """Takes the same time wherever the tags differ."""
-        difference = 0
-        for index, byte in enumerate(self.tag(datagram[:-16])):
-            difference |= byte ^ datagram[index - 16]
+        tag, difference = self.tag(datagram[:-16]), 0
+        for index in range(16):  # enumerate would allocate for every byte
+            difference |= tag[index] ^ datagram[index - 16]
         return difference == 0

@@ -149,6 +149,16 @@ def test_repeated_and_altered_commands_are_not_carried_out(bridge, uart, udp):
         assert written_until(uart, b"third") == b"third"
 
 
+def test_every_byte_of_a_tag_is_checked(bridge, udp):
+    udp.connect(("127.0.0.1", bridge.port))
+    for at in range(-wifi.TAG_BYTES, 0):
+        altered = bytearray(wifi.pack_greeting(bridge.key, b"a" * 16))
+        altered[at] ^= 1
+        udp.send(altered)
+    udp.send(wifi.pack_greeting(bridge.key, b"n" * 16))
+    assert wifi.unpack_challenge(bridge.key, udp.recv(99)).nonce == b"n" * 16
+
+
 def test_junk_on_either_side_never_stops_it(bridge, uart, udp):
     rng = random.Random(0)
     with join(bridge) as host:

@@ -45,7 +45,7 @@ def _relay_commands() -> None:
 
 def _boot(main: str, *folders: str) -> None:
     sys.path[:0] = folders
-    vars(gc).update(threshold=lambda allocated_bytes: None)
+    vars(gc).update(threshold=lambda allocated_bytes: None, mem_free=lambda: sys.maxsize)
     micropython = sys.modules["micropython"] = types.ModuleType("micropython")
     vars(micropython).update(const=lambda value: value, kbd_intr=lambda character: None)
     vars(select).update(poll=_Poller, POLLIN=1)

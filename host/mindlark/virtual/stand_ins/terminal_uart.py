@@ -11,17 +11,17 @@ class TerminalUart:
         descriptor = os.getenv("MINDLARK_UART_FD")
         self._terminal = open(int(descriptor), "r+b", 0) if descriptor else None  # noqa: SIM115
 
-    def read(self, count: int) -> "bytes | None":
+    def readinto(self, buffer: memoryview) -> "int | None":
         """A backlog comes no faster than the wire would carry it."""
         now_ms = time.ticks_ms()  # type: ignore[attr-defined]
         due_bytes = self._due_bytes + abs(now_ms - self._read_ms) * self._bytes_per_ms
-        self._due_bytes, self._read_ms = min(due_bytes, 512), now_ms
+        self._due_bytes, self._read_ms = min(due_bytes, 1024), now_ms
         try:
-            data = self._terminal.read(min(count, self._due_bytes)) if self._terminal else None
+            count = self._terminal.readinto(buffer[: self._due_bytes]) if self._terminal else None
         except OSError:  # a wire with nothing at its end is merely silent
             return None
-        self._due_bytes -= len(data or b"")
-        return data or None
+        self._due_bytes -= count or 0
+        return count or None
 
     def write(self, data: bytes) -> None:
         try:
