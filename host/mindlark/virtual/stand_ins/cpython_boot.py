@@ -12,6 +12,7 @@ import time
 import types
 
 _TICKS_PERIOD = 1 << 30  # as on the board
+_POLLIN = 1
 
 
 class _Poller:
@@ -28,7 +29,7 @@ class _Poller:
 
     def ipoll(self, wait_ms: int) -> list[tuple[socket.socket, int]]:
         readable = select.select(self._sockets, [], [], wait_ms / 1000)[0]
-        return [(stream, select.POLLIN) for stream in readable]
+        return [(stream, _POLLIN) for stream in readable]
 
 
 def _ticks_diff(later: int, earlier: int) -> int:
@@ -48,7 +49,7 @@ def _boot(main: str, *folders: str) -> None:
     vars(gc).update(threshold=lambda allocated_bytes: None, mem_free=lambda: sys.maxsize)
     micropython = sys.modules["micropython"] = types.ModuleType("micropython")
     vars(micropython).update(const=lambda value: value, kbd_intr=lambda character: None)
-    vars(select).update(poll=_Poller, POLLIN=1)
+    vars(select).update(poll=_Poller, POLLIN=_POLLIN)
     vars(time).update(
         ticks_ms=lambda: time.monotonic_ns() // 1_000_000 % _TICKS_PERIOD,
         ticks_diff=_ticks_diff,

@@ -4,6 +4,7 @@ Every program asks `isconnected()` constantly, so that is where the launcher's o
 are read from standard input, and where its end is noticed.
 """
 
+# mypy: disable-error-code="attr-defined"
 import gc
 import select
 import sys
@@ -28,7 +29,7 @@ def obey(command: str) -> None:
         _in_range = True
     elif command == "h":
         gc.collect()
-        print("@heap", gc.mem_free())  # type: ignore[attr-defined]
+        print("@heap", gc.mem_free())
 
 
 class WLAN:
@@ -53,7 +54,7 @@ class WLAN:
 
     def isconnected(self) -> bool:
         if _commands is not None:
-            for _ in _commands.ipoll(0):  # type: ignore[attr-defined]
+            for _ in _commands.ipoll(0):
                 obey("".join(map(chr, sys.stdin.buffer.read(1))))  # a port may get any byte
         return _joined and _in_range
 
