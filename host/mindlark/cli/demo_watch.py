@@ -35,9 +35,12 @@ def watch_leds(
         for decision, leds in states:
             times_s.append(decision.time_s)
             lit.append(0 if leds.left else 1 if leds.right else NO_COMMAND)
+            is_under_way = decision.time_s < waiting[0].end_s + HOLD_S - _STEP_S / 2
+            if is_under_way and quiet:
+                continue
             replay = Replay(run, np.array(times_s), np.array(lit), _STEP_S)
             text = _trial_text(replay, waiting[0], f"{doing} {classes[waiting[0].label]:<6}")
-            if decision.time_s < waiting[0].end_s + HOLD_S - _STEP_S / 2:
+            if is_under_way:
                 line.update(text + Text("  ") + leds_text(*leds))
                 continue
             text += Text(f"  {_verdict(replay, waiting.pop(0))}")

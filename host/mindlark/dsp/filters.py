@@ -28,7 +28,7 @@ class IirBank:
     def advance(self, hop: Floats) -> Floats:
         """Up to `hop_samples` rows in, (n_bands, as many rows, n_channels) out."""
         if len(hop) not in self._steps:
-            self._steps[len(hop)] = np.array([_step_matrix(band, len(hop)) for band in self._sos])
+            self._steps[len(hop)] = _step_matrices(self._sos, len(hop))
         work = self._work[:, : self._n_states + len(hop)]
         work[:, self._n_states :] = hop
         result = self._steps[len(hop)] @ work
@@ -36,10 +36,11 @@ class IirBank:
         return result[:, self._n_states :]
 
 
-def _step_matrix(sections: Floats, hop_samples: int) -> Floats:
-    """Run the transposed direct form II on every unit state and unit input at once."""
+def _step_matrices(sos: Floats, hop_samples: int) -> Floats:
+    """Run the transposed direct form II on every band, unit state and unit input at once."""
+    sections = [tuple(section) for section in sos.transpose(1, 2, 0)[..., None]]
     n_states = 2 * len(sections)
-    rows = np.eye(n_states + hop_samples)
+    rows = np.repeat(np.eye(n_states + hop_samples)[:, None], len(sos), axis=1)
     for sample in range(n_states, len(rows)):
         value = rows[sample].copy()
         for section, (b0, b1, b2, _, a1, a2) in enumerate(sections):
@@ -49,7 +50,7 @@ def _step_matrix(sections: Floats, hop_samples: int) -> Floats:
             rows[second] = b2 * value - a2 * output
             value = output
         rows[sample] = value
-    return rows
+    return np.ascontiguousarray(rows.transpose(1, 0, 2))
 
 
 class FirBank:

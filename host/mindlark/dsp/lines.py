@@ -64,7 +64,7 @@ class LineAverage:
         self._sums: Phasors = np.zeros((n_lines, n_channels), complex)
         self._identity = np.eye(n_channels)
         self._noise = np.zeros((n_lines, n_channels, n_channels))
-        self._raised_hops = np.zeros(n_lines, int)
+        self._raised_hops = [0] * n_lines
         self._hops = 0
 
     def advance(self, amplitudes: Phasors | None) -> None:
@@ -99,14 +99,15 @@ class LineAverage:
     def _steady(self, average: Phasors, turn: slice) -> Phasors:
         """What to keep out of the noise. Otherwise a long look would fade into it."""
         count = average.shape[1]
-        is_raised = np.square(np.abs(average[turn])).sum(axis=1) > REST_POWER * (
-            count + _RAISED_SPREADS * math.sqrt(count)
-        )
-        steps = np.where(is_raised, 1, -2)
-        self._raised_hops[turn] = np.clip(self._raised_hops[turn] + steps, 0, _HELD_HOPS + 10)
-        shares = np.zeros((len(average), 1))
-        shares[turn, 0] = _STEADY_SHARE * (self._raised_hops[turn] >= _HELD_HOPS)
-        return average * (shares * (1 - self._decay) / self._gain)
+        raised = REST_POWER * (count + _RAISED_SPREADS * math.sqrt(count))
+        powers = np.square(np.abs(average)).sum(axis=1).tolist()
+        steady = np.zeros(average.shape, complex)
+        for line in range(len(average))[turn]:
+            hops = self._raised_hops[line] + (1 if powers[line] > raised else -2)
+            self._raised_hops[line] = min(max(hops, 0), _HELD_HOPS + 10)
+            if hops >= _HELD_HOPS:
+                steady[line] = average[line] * (_STEADY_SHARE * (1 - self._decay) / self._gain)
+        return steady
 
     def _learn(self, turn: slice, noise: Floats, loudness: float) -> None:
         shortest, longest = _NOISE_MEMORY_HOPS

@@ -21,17 +21,18 @@ class HopResampler:
     """
 
     def __init__(self, ratio: Fraction, hop_samples: int, n_channels: int) -> None:
-        self._ratio = ratio
+        self._ratio = ratio.as_integer_ratio()  # a Fraction takes longer than the filter itself
         self._hop_samples = hop_samples
         self._history = np.zeros((_history_samples(ratio), n_channels))
-        self._position = Fraction(0)
+        self._outputs = 0
 
     def advance(self, samples: Floats) -> Floats:
-        lead = math.ceil(self._position) - self._position
-        self._position += self._hop_samples * self._ratio
+        numerator, denominator = self._ratio
+        lead = -self._outputs * numerator % denominator
+        self._outputs += self._hop_samples
         recent = np.concatenate([self._history, samples])
         self._history = recent[len(samples) :]
-        return _kernel(self._ratio, lead, self._hop_samples, len(samples)) @ recent
+        return _kernel(numerator, denominator, lead, self._hop_samples, len(samples)) @ recent
 
 
 def _history_samples(ratio: Fraction) -> int:
@@ -39,9 +40,11 @@ def _history_samples(ratio: Fraction) -> int:
 
 
 @lru_cache(maxsize=64)
-def _kernel(ratio: Fraction, lead: Fraction, n_outputs: int, n_inputs: int) -> Floats:
+def _kernel(numerator: int, denominator: int, lead: int, n_outputs: int, n_inputs: int) -> Floats:
+    """The first input comes `lead / denominator` of a sample after the first output."""
+    ratio = Fraction(numerator, denominator)
     stretch = float(max(ratio, Fraction(1)))
-    centres = np.arange(n_outputs) * float(ratio) - float(lead) - _HALF_WIDTH * stretch
+    centres = np.arange(n_outputs) * float(ratio) - lead / denominator - _HALF_WIDTH * stretch
     distance = (np.arange(-_history_samples(ratio), n_inputs) - centres[:, None]) / stretch
     inside = np.clip(1 - (distance / _HALF_WIDTH) ** 2, 0, None)
     weights = np.sinc(distance) * np.i0(_KAISER_BETA * np.sqrt(inside)) * (inside > 0)

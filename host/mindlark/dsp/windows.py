@@ -50,6 +50,6 @@ class CovarianceWindows:
             return None
         start = self._length - self._hops % self._length
         totals = self._weights[:, start : start + self._length] @ self._ring / len(hop.samples)
-        covariances, *recent = totals.reshape(-1, *products.shape)
+        totals = totals.reshape(-1, *products.shape)
         fault = self._fault if self._hops < self._fault_ends_at_hop else None
-        return Window(hop.end_s, covariances, fault, *recent)
+        return Window(hop.end_s, totals[0], fault, totals[1] if len(totals) > 1 else None)

@@ -22,6 +22,7 @@ _PADDING = " \t\n\0\x1a\ufeff\u200b\xa0\u3000"
 _STARTS_WITH_NUMBER = re.compile(
     r"[\s\"]*(?:[-+]?[\d.,]+(?:[eE][-+]?\d+)?|[-\d./ T]*:\d\d:[\d.]+)\"?\s*[,;\t|]\s*\"?[-+]?\d"
 )
+_LETTER = re.compile(r"[^\W\d]")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -64,6 +65,8 @@ def find_header(head: bytes, is_header: Callable[[Sequence[str]], bool]) -> Head
     for number, line in enumerate(lines, 1):
         if found and _STARTS_WITH_NUMBER.match(line):
             break
+        if not _LETTER.search(line):  # a table with no header has a thousand such lines here
+            continue
         readings = [(split_cells(line, separator), separator) for separator in SEPARATORS]
         accepted = [reading for reading in readings if is_header(reading[0])]
         if accepted and not (found and accepted[0][1] == " "):

@@ -45,7 +45,8 @@ class HeadsetTimeline:
                 continue
             self.lost += run.first_index - self._next_index
             self._next_index = run.first_index + len(run.rows)
-            self._add_column_markers(run)
+            if self._layouts[0].marker_columns:
+                self._add_column_markers(run)
             self._add_chunks(0, run, run.first_index / self.clock.rate_hz)
 
     def add_marker(

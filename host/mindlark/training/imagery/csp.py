@@ -4,13 +4,11 @@ After Ramoser, Müller-Gerking and Pfurtscheller (2000).
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import linalg
-from sklearn.metrics import log_loss
 
-from mindlark.core import Floats, Ints
+from mindlark.core import Bools, Floats, Ints
 from mindlark.decoding.imagery.classifiers import log_variances
 from mindlark.decoding.imagery.recorder_form import board_blank, unit_filters
 from mindlark.decoding.model import Model
@@ -83,7 +81,8 @@ class CspPipeline:
         _, first_rows = np.unique(trials, return_index=True)
         require_trials(blank.classes, labels[first_rows], 2, "with a clean signal to train on")
         c = _best_c(self._recipe, covariances, labels, trials)
-        filters, classifier = _fit(self._recipe, c, covariances, labels, trials)
+        filters, features = _fit_features(covariances, labels, np.ones(len(labels), bool))
+        classifier = self._recipe.make(c, _splits_by_class(labels, trials)).fit(features, labels)
         settings, arrays = self._recipe.store(classifier)
         return replace(
             blank,
@@ -101,12 +100,10 @@ def common_spatial_patterns(covariances: Floats, labels: Ints, pairs: int) -> Fl
     return vectors.T if len(vectors) <= 2 * pairs else vectors.T[np.r_[:pairs, -pairs:0]]
 
 
-def _fit(
-    recipe: BoardRecipe, c: float, covariances: Floats, labels: Ints, trials: Ints
-) -> tuple[Floats, Any]:
-    filters = common_spatial_patterns(covariances[:, 0], labels, FILTER_PAIRS)[None]
-    features = log_variances(covariances, filters)[:, 0]
-    return filters, recipe.make(c, _splits_by_class(labels, trials)).fit(features, labels)
+def _fit_features(covariances: Floats, labels: Ints, seen: Bools) -> tuple[Floats, Floats]:
+    """Filters fitted to the rows that are `seen`, and every row's features."""
+    filters = common_spatial_patterns(covariances[seen, 0], labels[seen], FILTER_PAIRS)[None]
+    return filters, log_variances(covariances, filters)[:, 0]
 
 
 def _splits_by_class(labels: Ints, trials: Ints) -> Splits:
@@ -131,8 +128,10 @@ def _best_c(recipe: BoardRecipe, covariances: Floats, labels: Ints, trials: Ints
         held = block_of == block
         if len(np.unique(labels[~held])) < 2:
             continue
+        _, features = _fit_features(covariances, labels, ~held)
+        splits = _splits_by_class(labels[~held], trials[~held])
         for position, c in enumerate(recipe.c_choices):
-            filters, classifier = _fit(recipe, c, covariances[~held], labels[~held], trials[~held])
-            predicted = classifier.predict_proba(log_variances(covariances[held], filters)[:, 0])
-            losses[position] += log_loss(labels[held], predicted, labels=[0, 1], normalize=False)
+            classifier = recipe.make(c, splits).fit(features[~held], labels[~held])
+            of_truth = np.choose(labels[held], classifier.predict_proba(features[held]).T)
+            losses[position] -= np.log(np.maximum(of_truth, np.finfo(float).eps)).sum()
     return recipe.c_choices[int(losses.argmin())]

@@ -13,6 +13,8 @@ from mindlark.core import Floats
 from mindlark.core.channels import channel_key
 from mindlark.core.electrodes import position
 
+_READ_AHEAD_SAMPLES = 2048  # a call to SciPy costs as much as filtering this many
+
 
 class Component(Protocol):
     """One cause of voltage on the scalp. The person is the sum of them."""
@@ -71,12 +73,16 @@ class FilteredNoise:
         self._columns = columns
         self._rng = rng
         self._state = np.zeros((len(sos), 2, columns))
+        self._ahead = np.empty((0, columns))
         self.read(warm_up)
 
     def read(self, n_samples: int) -> Floats:
-        white = self._rng.standard_normal((n_samples, self._columns))
-        coloured, self._state = signal.sosfilt(self._sos, white, axis=0, zi=self._state)
-        return coloured
+        if (missing := n_samples - len(self._ahead)) > 0:
+            white = self._rng.standard_normal((max(missing, _READ_AHEAD_SAMPLES), self._columns))
+            coloured, self._state = signal.sosfilt(self._sos, white, axis=0, zi=self._state)
+            self._ahead = np.concatenate((self._ahead, coloured))
+        samples, self._ahead = self._ahead[:n_samples], self._ahead[n_samples:]
+        return samples
 
 
 def band_noise(
