@@ -1,3 +1,4 @@
+import gc
 import io
 import itertools
 import json
@@ -5,7 +6,7 @@ import os
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -20,11 +21,26 @@ confine_lsl()
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
+# Container images often turn bytecode off. Each worker and command would compile everything anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 _TEST_NUMBERS = itertools.count()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What collection imports lives to the end, so the garbage collector need not search it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @pytest.fixture(scope="session")
@@ -109,12 +125,21 @@ class CommandResult:
 @pytest.fixture(scope="session")
 def cli():
     """`cli("info", path, "--json")` runs the command in this process. A traceback is raised."""
+    from typer.main import get_command
+
     from mindlark.cli.main import main
+
+    built_once = cache(get_command)  # Typer would inspect every command again for each call
 
     def run(*arguments):
         stdout, stderr, exit_code = io.StringIO(), io.StringIO(), 0
         argv = ["mindlark", *map(str, arguments)]
-        with patch.object(sys, "argv", argv), redirect_stdout(stdout), redirect_stderr(stderr):
+        with (
+            patch("typer.main.get_command", built_once),
+            patch.object(sys, "argv", argv),
+            redirect_stdout(stdout),
+            redirect_stderr(stderr),
+        ):
             try:
                 main()
             except SystemExit as stop:

@@ -32,15 +32,24 @@ def repository(tmp_path_factory):
     return copy
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_demo_runs_from_an_installed_copy(route, repository, tmp_path):
-    requirement = f"git+{repository.as_uri()}"
-    if route == "wheel":  # by way of the sdist, so that is checked too
-        run(sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path / "dist", repository)
-        (requirement,) = (tmp_path / "dist").glob("*.whl")
-    site = tmp_path / "site"
-    offline = ("--no-index", "--no-deps", "--no-build-isolation")
+def install(requirement, site):
+    """The package's files and its command, by their place in `site`."""
+    offline = ("--no-index", "--no-deps", "--no-build-isolation", "--no-compile")
     run(sys.executable, "-m", "pip", "install", *offline, "--target", site, requirement)
+    paths = [site / "bin" / "mindlark", *site.glob("mindlark/**/*")]
+    return {
+        path.relative_to(site): (path.stat().st_mode, path.read_bytes())
+        for path in paths
+        if path.is_file()
+    }
+
+
+def test_a_wheel_and_a_git_url_install_the_same_copy_and_its_demo_runs(repository, tmp_path):
+    # By way of the sdist, so that is checked too.
+    run(sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path / "dist", repository)
+    (wheel,) = (tmp_path / "dist").glob("*.whl")
+    site = tmp_path / "site"
+    assert install(wheel, site) == install(f"git+{repository.as_uri()}", tmp_path / "from_git")
 
     away = {"cwd": tmp_path, "env": {"PYTHONPATH": str(site)}}
     firmware = site / "mindlark" / "_firmware"

@@ -31,8 +31,8 @@ def app(tmp_path, monkeypatch):
         yield running
 
 
-# Playwright holds this thread's event loop while it runs, so it must not outlive the module.
-@pytest.fixture(scope="module")
+# Playwright holds this thread's event loop while it runs, so it must not outlive this folder.
+@pytest.fixture(scope="package")
 def browser():
     with chromium() as launched:
         yield launched

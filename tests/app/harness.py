@@ -17,12 +17,14 @@ from mindlark.sources.simulated import SimulatedSource
 
 PATIENCE_S = 120
 LAPTOP = {"width": 1366, "height": 768}
+# Each new window would start renderers for its address bar, and a spare one: a second of CPU.
+_UNSEEN_PAGES = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess"
 _CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-gpu",
     "--no-proxy-server",
-    "--disable-features=MediaRouter",
+    f"--disable-features=MediaRouter,{_UNSEEN_PAGES}",
     f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {LOOPBACK}",
 ]
 

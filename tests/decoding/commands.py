@@ -16,7 +16,10 @@ from mindlark.virtual.person.subject import SimulatedPerson
 
 def commands(model, recording):
     """Times and commands, with the markers hidden."""
-    decisions = list(mindlark.decode(model, replace(recording, markers=())))
+    return numbered(model, list(mindlark.decode(model, replace(recording, markers=()))))
+
+
+def numbered(model, decisions):
     numbers = {None: NO_COMMAND} | {name: at for at, name in enumerate(model.classes)}
     times_s = np.array([decision.time_s for decision in decisions])
     return times_s, np.array([numbers[decision.command] for decision in decisions])

@@ -9,6 +9,7 @@ import numpy as np
 from mindlark.core.recording import Stream
 from mindlark.live.loop import decode
 from mindlark.training.api import train
+from mindlark.training.imagery.task import DEFAULT_WINDOW_S
 from mindlark.virtual.person.recordings import simulate_imagery
 
 RATE_HZ = 160
@@ -20,9 +21,13 @@ def session(number):
     return simulate_imagery(10, rate_hz=RATE_HZ, session=number)
 
 
+def trained(pipeline="riemann", window_s=DEFAULT_WINDOW_S):
+    return _trained(pipeline, window_s)  # one entry in the cache, however the call is spelt
+
+
 @cache
-def trained(pipeline="riemann"):
-    return train([session(0), session(1)], pipeline=pipeline)
+def _trained(pipeline, window_s):
+    return train([session(0), session(1)], pipeline=pipeline, window_s=window_s)
 
 
 def with_samples(recording, samples, **info):

@@ -11,7 +11,7 @@ from mindlark import Chunk, MindlarkError, Recording, Stream, StreamInfo, ssvep_
 from mindlark.core.chunks import recording_events
 from mindlark.decoding.ssvep.model import model_notes
 from mindlark.training.switch_score import NO_COMMAND
-from tests.decoding.commands import commands, starts_per_minute, steady_look
+from tests.decoding.commands import commands, numbered, starts_per_minute, steady_look
 
 MODEL = ssvep_model("13,17,21")
 MUSE = ssvep_model("1=30,2=20", ["TP9", "AF7", "AF8", "TP10", "Right AUX"])
@@ -26,13 +26,12 @@ def with_samples(recording, samples):
     return replace(recording, streams=(Stream(replace(recording.eeg.info, rails=()), samples),))
 
 
-def hits(recording, model=MODEL):
-    times_s, numbers = commands(model, recording)
+def hits(recording, times_s, numbers):
     return np.mean(
         [
-            model.classes.index(cue.label) in numbers[abs(times_s - cue.time_s - 3.25) < 2.25]
+            MODEL.classes.index(cue.label) in numbers[abs(times_s - cue.time_s - 3.25) < 2.25]
             for cue in recording.markers
-            if cue.label in model.classes
+            if cue.label in MODEL.classes
         ]
     )
 
@@ -40,7 +39,7 @@ def hits(recording, model=MODEL):
 def test_real_looks_light_their_leds_and_real_rest_lights_none(real):
     times_s, numbers = commands(MODEL, real)
     assert np.mean(numbers[times_s < 60] != NO_COMMAND) <= 0.02
-    assert hits(real) >= 0.85
+    assert hits(real, times_s, numbers) >= 0.85
 
 
 def test_neither_chunk_size_nor_gain_nor_offset_changes_a_decision(real):
@@ -78,7 +77,7 @@ def test_it_keeps_working_through(real, trouble):
     troubled = with_samples(real, samples)
     times_s, numbers = commands(MODEL, troubled)
     assert np.mean(numbers[times_s < 60] != NO_COMMAND) <= 0.03
-    assert hits(troubled) >= (0.5 if trouble == "average" else 0.75)
+    assert hits(troubled, times_s, numbers) >= (0.5 if trouble == "average" else 0.75)
 
 
 @pytest.mark.parametrize("channels", ["O1", "O1,O2", "occipital"])
@@ -130,12 +129,13 @@ def test_it_goes_on_without_dead_electrodes_while_half_are_left(real, dead):
     samples = real.eeg.samples.copy()
     samples[3000:, dead] = 7
     recording = with_samples(real, samples)
-    reasons = [made.reason for made in mindlark.decode(MODEL, recording)]
+    decisions = list(mindlark.decode(MODEL, replace(recording, markers=())))
+    reasons = [made.reason for made in decisions]
     if len(dead) > 4:
         assert set(reasons[100:]) == {"Oz, O1, O2, PO3, POz flat"}
     else:
         assert "starts again without" in reasons[140] and not any(reasons[170:])
-        assert hits(recording) >= (0.8 if len(dead) == 1 else 0.4)
+        assert hits(recording, *numbered(MODEL, decisions)) >= (0.8 if len(dead) == 1 else 0.4)
 
 
 def test_only_the_back_of_the_head_is_used():

@@ -178,10 +178,8 @@ CASES = {
 
 
 def text(rows, separator=",", end="\n", decimal="."):
-    def cell(value):
-        return re.sub(r"(?<=\d)\.(?=\d)", decimal, str(value))
-
-    return "".join(separator.join(map(cell, row)) + end for row in rows)
+    with_points = "".join(separator.join(map(str, row)) + end for row in rows)
+    return re.sub(r"\.(?<=\d\.)(?=\d)", decimal, with_points)
 
 
 SAVED_AS = {

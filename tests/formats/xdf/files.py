@@ -27,14 +27,14 @@ def header(stream, kind="EEG", rate_hz=100, channels=(("C3", "", ""),), form="fl
 
 def samples(stream, times_s, values, form="float32"):
     """A time of None leaves that sample without a stamp."""
-    content = struct.pack("<IBI", stream, 4, len(values))
+    content = bytearray(struct.pack("<IBI", stream, 4, len(values)))
     for time_s, row in zip(times_s, values, strict=True):
         content += b"\0" if time_s is None else struct.pack("<Bd", 8, time_s)
         if isinstance(row, str):
             content += bytes([1, len(row.encode())]) + row.encode()
         else:
             content += np.asarray(row, FORMATS[form]).tobytes()
-    return chunk(3, content)
+    return chunk(3, bytes(content))
 
 
 def marker_stream(stream, times_s, labels):

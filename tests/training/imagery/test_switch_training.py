@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ def physionet(data_dir, person, *numbers):
     return [data_dir / f"imagery/{person}/{person}R{number:02}.edf" for number in numbers]
 
 
+@cache
 def foreign(number):
     return replace(mindlark.simulate_imagery(12, session=number, rests=True), task=None)
 
@@ -42,16 +44,18 @@ def test_the_five_figures_of_a_run_worked_by_hand():
 
 
 @pytest.mark.parametrize("pipeline", ["riemann", "csp"])
-@pytest.mark.parametrize("form", [lambda model: model, mindlark.board_model], ids=["host", "board"])
-def test_the_score_is_what_the_live_decoder_does(pipeline, form):
+def test_the_score_is_what_the_live_decoder_does(pipeline):
     recordings = [mindlark.simulate_imagery(10, session=n, rests=True) for n in range(2)]
-    replays = [
-        Replay(run, *commands(form(mindlark.train(other, pipeline=pipeline)), run.recording), 0.1)
-        for run, other in zip(label_runs(recordings, None)[1], recordings[::-1], strict=True)
-    ]
-    scored = form(mindlark.train(recordings, pipeline=pipeline)).score["switch"]
-    assert scored == pytest.approx(switch_figures(replays))
-    assert scored["hits"] > 0
+    whole = mindlark.train(recordings, pipeline=pipeline)
+    others = [mindlark.train(other, pipeline=pipeline) for other in recordings[::-1]]
+    for name, form in {"host": lambda model: model, "board": mindlark.board_model}.items():
+        replays = [
+            Replay(run, *commands(form(other), run.recording), 0.1)
+            for run, other in zip(label_runs(recordings, None)[1], others, strict=True)
+        ]
+        scored = form(whole).score["switch"]
+        assert scored == pytest.approx(switch_figures(replays)), name
+        assert scored["hits"] > 0, name
 
 
 def test_a_good_user_is_told_so_and_one_at_chance_is_too(cli, data_dir):

@@ -11,7 +11,7 @@ from mindlark import board_model, decode, evaluate, save_model, train, write_xdf
 from mindlark.decoding.front_end import hops_done
 from mindlark.training.imagery import windows
 from mindlark.training.runs import label_runs
-from tests.decoding.examples import PIPELINES, session, with_samples
+from tests.decoding.examples import PIPELINES, session, trained, with_samples
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,7 @@ def interrupted():
 @pytest.mark.parametrize("window_s", [3.0, 1.5])
 @pytest.mark.parametrize("pipeline", PIPELINES)
 def test_kept_windows_get_the_live_decoders_answers(pipeline, window_s, form, interrupted):
-    model = form(train([session(0), session(1)], pipeline=pipeline, window_s=window_s))
+    model = form(trained(pipeline, window_s))
     (run,) = label_runs([interrupted], None)[1]
     live = {hops_done(model, item.time_s): item for item in decode(model, interrupted)}
     answers = windows.RunWindows(model, run).answers(model)
