@@ -49,9 +49,9 @@ class SerialTransport:
             self._port.open()
         except _PORT_ERRORS as error:
             raise explain_open_failure(port, error) from error
-        # A USB bridge otherwise holds bytes back. Only Linux drivers offer this, and not all.
-        with suppress(AttributeError, NotImplementedError, *_PORT_ERRORS):
-            self._port.set_low_latency_mode(True)
+        if sys.platform == "linux":  # a USB bridge otherwise holds bytes back
+            with suppress(*_PORT_ERRORS):  # not every driver offers it
+                self._port.set_low_latency_mode(True)
         if hasattr(self._port, "set_buffer_size"):  # only on Windows
             self._port.set_buffer_size(rx_size=_WINDOWS_BUFFER_BYTES, tx_size=4096)
         self.resets_on_open = False
