@@ -7,7 +7,9 @@ import time
 class TerminalUart:
     def __init__(self, baud: int, buffer_bytes: int) -> None:
         self._bytes_per_ms, self._due_bytes, self._read_ms = baud // 10000, 0, 0
-        self._buffer = bytearray(buffer_bytes)  # unused, but a board's comes out of the heap
+        # Unused, but a board's comes out of the heap. In pieces, because compiling this stand-in,
+        # which no board does, has just broken up the last large gap.
+        self._buffer = [bytearray(512) for _ in range(buffer_bytes // 512)]
         descriptor = os.getenv("MINDLARK_UART_FD")
         self._terminal = open(int(descriptor), "r+b", 0) if descriptor else None  # noqa: SIM115
 
