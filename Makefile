@@ -61,6 +61,7 @@ kicad-packages:
 
 bench: system-packages
 	@$(START) install dev bench
+	@command -v valgrind >/dev/null || scripts/system-packages.sh valgrind
 	@failed=; for name in $(BENCHMARKS); do \
 	    $(BIN)/python -m tests.benchmarks.$$name || failed="$$failed $$name"; \
 	done; test -z "$$failed" || { echo "Missed a target:$$failed"; exit 1; }

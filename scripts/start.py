@@ -35,7 +35,8 @@ Usage:
 def main(word: str = "", *rest: str) -> NoReturn:
     if word in EXTRAS:
         set_up(*EXTRAS[word])
-        hand_over(str(MINDLARK), word, *rest)
+        # Not mindlark.exe: while that runs, Windows would keep pip from adding an extra.
+        hand_over(str(PYTHON), "-P", "-m", "mindlark", word, *rest)
     if word == "install" and rest:
         set_up(*rest)
         sys.exit(0)

@@ -24,10 +24,8 @@ if sys.argv[1] == "install":
         sys.exit(1)
     (packages / "whole-1.0.dist-info").mkdir(exist_ok=True)
     (packages / "whole-1.0.dist-info" / "INSTALLER").touch()
-    (packages / "mindlark.py").touch()
-    command = pathlib.Path(sys.executable).with_name("mindlark")
-    command.write_text('#!/bin/sh\\necho "$@"')
-    command.chmod(0o755)
+    (packages / "mindlark.py").write_text("import sys; print(*sys.argv[1:])")
+    pathlib.Path(sys.executable).with_name("mindlark").touch()
 """
 
 

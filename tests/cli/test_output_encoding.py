@@ -1,3 +1,4 @@
+import errno
 import os
 import subprocess
 import sys
@@ -15,3 +16,12 @@ def test_text_that_the_output_cannot_spell_is_escaped(tmp_path):
         env=os.environ | {"PYTHONIOENCODING": "cp1252"},  # a pipe on Windows
     )
     assert b"\xe9\\u4ef0 (1)" in printed
+
+
+def test_a_pipe_that_windows_finds_closed_ends_the_command_quietly(cli, monkeypatch):
+    def closed(*_, **__):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr("mindlark.cli.common.print", closed, raising=False)
+    result = cli("ports", "--json")
+    assert (result.exit_code, result.stderr) == (1, "")

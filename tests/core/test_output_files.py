@@ -18,3 +18,9 @@ def test_a_failed_write_keeps_the_old_file_and_leaves_nothing_else(tmp_path, fai
         raise failure
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_text() == "old"
+
+
+def test_on_windows_a_file_that_is_open_elsewhere_is_the_likely_cause(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.platform", "win32")
+    with pytest.raises(MindlarkError, match="Close any program"), replacing(tmp_path / "a.csv"):
+        raise PermissionError(13, "Access is denied")

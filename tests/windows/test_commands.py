@@ -67,3 +67,9 @@ def test_convert_replaces_a_file_and_keeps_samples_and_markers(prompt, data, mar
 
 def test_a_pipe_gets_escapes_for_what_its_code_page_lacks(prompt, marked):
     assert r"pensée \u03a9\u5de6" in prompt.run(rf'{MINDLARK} info "{DATA}\Ω左.xdf"').output
+
+
+def test_a_device_s_name_is_refused_for_a_recording(prompt, marked):
+    converting = rf'{MINDLARK} convert "{DATA}\Ω左.xdf" aux.xdf'
+    for command in (converting, f"{MINDLARK} record --source sim -o nul.xdf"):
+        assert "for its device" in prompt.run(command).error

@@ -1,5 +1,6 @@
 """Printing, and the flags that several commands share. Text is printed as text, never as markup."""
 
+import errno
 import io
 import json
 import re
@@ -26,7 +27,7 @@ def escape_unprintable() -> None:
 
 
 def say(text: str = "") -> None:
-    print(printable(text), flush=True)
+    _print_line(printable(text))
 
 
 def warn(text: str) -> None:
@@ -39,4 +40,13 @@ def warn_all(notes: Iterable[str]) -> None:
 
 
 def print_json(value: dict[str, Any]) -> None:
-    print(json.dumps(value, allow_nan=False), flush=True)
+    _print_line(json.dumps(value, allow_nan=False))
+
+
+def _print_line(line: str) -> None:
+    try:
+        print(line, flush=True)
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # Windows' word for a closed pipe, on which Typer exits
+            raise BrokenPipeError(errno.EPIPE, "The output was closed") from None
+        raise

@@ -25,8 +25,10 @@ def convert(
 ) -> None:
     """Save a recording as XDF, BDF, EDF, FIF or CSV."""
     from mindlark.formats import read_recording
+    from mindlark.formats.output_names import check_name
     from mindlark.formats.writing import check_target, write_recording
 
+    check_name(target)
     if os.path.exists(source) and os.path.exists(target) and source.samefile(target):
         raise MindlarkError(f"{target} is the recording itself.", "Give the copy another name.")
     check_target(target, overwrite)

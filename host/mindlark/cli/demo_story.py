@@ -14,6 +14,7 @@ from mindlark.cli.demo_watch import watch_leds
 from mindlark.cli.score_text import board_score_line, print_score
 from mindlark.core import Recording
 from mindlark.core.clock import host_time_s
+from mindlark.core.systems import for_system
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
 from mindlark.decoding.recorder_forms import board_model
@@ -83,7 +84,8 @@ class DemoStory:
                 }
             )
             return
-        say("\nReal people vary far more. Next: `make app` takes you through both in the browser.")
+        make = for_system(linux="make", macos="make", windows=r".\make")
+        say(f"\nReal people vary far more. Next: `{make} app` takes you through both in a browser.")
 
     def _look(self, speed: float | None) -> dict[str, Any]:
         model, live = ssvep_model(), simulate_looking(_LOOKS, seed=self._seed)

@@ -1,6 +1,7 @@
 """Writing a file so that it appears whole or not at all."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,7 +23,7 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise MindlarkError(
-            f"Cannot write {path}: {error.strerror or error}.",
-            "Choose a folder that you may write to, on a disk with free space.",
-        ) from error
+        remedy = "Choose a folder that you may write to, on a disk with free space."
+        if sys.platform == "win32" and isinstance(error, PermissionError):
+            remedy = "Close any program that has it open, or choose a folder that you may write to."
+        raise MindlarkError(f"Cannot write {path}: {error.strerror or error}.", remedy) from error

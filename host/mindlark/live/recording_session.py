@@ -13,6 +13,7 @@ import numpy as np
 from mindlark.core import Chunk, Closing, Marker, MindlarkError
 from mindlark.core.arguments import checked_class
 from mindlark.core.clock import host_time_s
+from mindlark.formats.output_names import check_name
 from mindlark.formats.xdf.writer import XdfWriter
 from mindlark.sources.base import Source
 from mindlark.sources.opening import open_source
@@ -184,6 +185,7 @@ def check_request(
     """Refuse what cannot be recorded, before a board is disturbed or a file is touched."""
     if duration_s is not None and not 0 < duration_s < math.inf:
         raise MindlarkError(f"Cannot record for {duration_s:g} s.", "Give a --duration above 0.")
+    check_name(Path(path))
     if os.path.isdir(path):
         raise MindlarkError(f"{path} is a folder.", "Give a file name, such as session.xdf.")
     if Path(path).suffix.lower() in (".edf", ".bdf", ".csv", ".fif"):
