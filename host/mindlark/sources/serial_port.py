@@ -50,7 +50,7 @@ class SerialTransport:
         except _PORT_ERRORS as error:
             raise explain_open_failure(port, error) from error
         if sys.platform == "linux":  # a USB bridge otherwise holds bytes back
-            with suppress(*_PORT_ERRORS):  # not every driver offers it
+            with suppress(NotImplementedError, *_PORT_ERRORS):  # not every driver offers it
                 self._port.set_low_latency_mode(True)
         if hasattr(self._port, "set_buffer_size"):  # only on Windows
             self._port.set_buffer_size(rx_size=_WINDOWS_BUFFER_BYTES, tx_size=4096)
