@@ -59,7 +59,9 @@ def set_up(*extras: str) -> None:
     forget_half_installed()
     if not venv_runs("-m", "pip", "--version"):
         advice = "Install your system's venv package (python3-venv on Debian and Ubuntu)."
-        run(str(PYTHON), "-m", "ensurepip", failure=f"This Python cannot install pip. {advice}")
+        # Without --default-pip there is only pip3, and `pip` would be the system's.
+        command = (str(PYTHON), "-m", "ensurepip", "--default-pip")
+        run(*command, failure=f"This Python cannot install pip. {advice}")
     run(
         *(str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".[{','.join(extras)}]"),
         failure="The install failed. Correct what pip names above, then run the command again.",
