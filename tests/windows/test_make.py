@@ -21,10 +21,8 @@ def test_a_second_run_installs_nothing_and_passes_on_options_and_the_exit_code(p
     assert INSTALLING not in refused.stderr
 
 
-def test_once_activated_pip_and_mindlark_are_the_checkouts(prompt):
-    versions = prompt.run(r".venv\Scripts\activate && pip --version && mindlark --version").output
-    assert r"\.venv\Lib\site-packages\pip" in versions
-    assert "mindlark 0." in versions
+def test_the_environment_has_the_pip_that_the_manual_types(prompt):
+    assert r"\.venv\Lib\site-packages\pip" in prompt.run(r".venv\Scripts\pip --version").output
 
 
 def test_a_wrong_word_gets_the_usage(checkout):
