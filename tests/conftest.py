@@ -83,6 +83,15 @@ def _lsl_is_checked_before_use(monkeypatch):
 
 
 @pytest.fixture
+def terminal():
+    """A port that never answers: the descriptor of its far end, and its name."""
+    far, near = os.openpty()
+    yield far, os.ttyname(near)
+    os.close(far)
+    os.close(near)
+
+
+@pytest.fixture
 def endless_hold(tmp_path, monkeypatch):
     """An LED stays lit through silence, and so through a pause of the test on a busy PC."""
     from mindlark.virtual.micropython import launch_command

@@ -1,7 +1,6 @@
 """The bridge's program alone: the test is the recorder, at the far end of a terminal."""
 
 import os
-import pty
 import random
 import select
 import socket
@@ -30,14 +29,6 @@ def udp():
         opened.bind(("127.0.0.1", 0))
         opened.settimeout(20)
         yield opened
-
-
-@pytest.fixture
-def terminal():
-    ends = pty.openpty()
-    yield ends[0], os.ttyname(ends[1])
-    for end in ends:
-        os.close(end)
 
 
 @pytest.fixture

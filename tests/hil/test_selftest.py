@@ -1,5 +1,4 @@
 import json
-import os
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
@@ -104,14 +103,6 @@ def test_the_test_signal_reaches_the_leds(cli, monkeypatch, endless_hold):
 
 
 @pytest.fixture
-def loose_wire():
-    ends = os.openpty()
-    yield os.ttyname(ends[1])
-    for end in ends:
-        os.close(end)
-
-
-@pytest.fixture
 def quick(monkeypatch):
     monkeypatch.setattr("mindlark.outputs.blink._LIT_S", 0)
     monkeypatch.setattr("mindlark.sources.recorder.link._SILENCES_S", (0.05,))
@@ -126,7 +117,7 @@ def quick(monkeypatch):
     ],
 )
 def test_the_broken_link_is_named_and_the_receiver_is_still_tried(
-    cli, monkeypatch, quick, loose_wire, broken, expected
+    cli, monkeypatch, quick, terminal, broken, expected
 ):
     key = ensure_key()
     if broken == "key":
@@ -134,7 +125,7 @@ def test_the_broken_link_is_named_and_the_receiver_is_still_tried(
         key = key[::-1]
     with (
         VirtualRecorder(adc=broken != "ADC") as board,
-        VirtualBridge(loose_wire if broken == "wires" else board.wifi_port, key=key) as bridge,
+        VirtualBridge(terminal[1] if broken == "wires" else board.wifi_port, key=key) as bridge,
         VirtualReceiver() as receiver,
     ):
         osc = f"127.0.0.1:{receiver.port}"

@@ -17,14 +17,6 @@ DONGLE = SimpleNamespace(device="dongle", vid=0x403, pid=0x6015, product="FT231X
 NODEMCU = SimpleNamespace(device="nodemcu", vid=0x10C4, pid=0xEA60, product="CP2102 USB to UART")
 
 
-@pytest.fixture
-def terminal():
-    far, near = os.openpty()
-    yield far, os.ttyname(near)
-    os.close(far)
-    os.close(near)
-
-
 def test_ports_names_the_boards(cli, usb_ports):
     assert "No USB serial port" in cli("ports").stdout
     usb_ports += [MEGA, DONGLE, NODEMCU]

@@ -17,7 +17,7 @@ from mindlark.sources.transport import quote_heard
 from mindlark.sources.wiring import eeg_info
 from mindlark.traces.file import TraceEvent, damaged_trace, read_trace
 from mindlark.wire import native
-from mindlark.wire.counts import CHANNELS, GAINS, microvolts_per_count, unpack_counts
+from mindlark.wire.counts import CHANNELS, GAINS, microvolts_per_count, unpack_rows
 from mindlark.wire.settings import BAUD_FOR_RATE_HZ
 
 _RESTART_MARKER = "restart"
@@ -33,7 +33,7 @@ class _Run:
     eeg: StreamInfo
     is_cyton: bool
     first_sample_s: float = 0.0  # on the trace's clock
-    counts: dict[int, Floats] = field(default_factory=dict)
+    packed: dict[int, bytes] = field(default_factory=dict)
     motion: dict[int, Floats] = field(default_factory=dict)
     markers: list[tuple[int, str]] = field(default_factory=list)
 
@@ -48,29 +48,28 @@ class _Run:
         if self.is_cyton:
             # Empty reads are not traced, but live they release the packets that are held.
             for sample in self._cyton.feed(b"", time_s) + self._cyton.feed(data, time_s):
-                self._add(sample.counter, sample.counts, sample.arrived_s)
+                self._add(sample.counter, sample.packed_counts, sample.arrived_s)
                 if sample.acceleration_g is not None:
                     self.motion[sample.counter] = sample.acceleration_g
             return
         for frame in self._frames.feed(data):
             if isinstance(frame, native.Sample):
-                counts = unpack_counts(frame.packed_counts)[0, : len(self.eeg.channels)]
-                self._add(frame.counter, counts.astype(np.float64), time_s)
+                self._add(frame.counter, frame.packed_counts, time_s)
             elif isinstance(frame, native.Motion):
                 self.motion[frame.counter] = motion_values(frame)
             elif isinstance(frame, native.BoardMarker):
                 self.markers.append((frame.counter, str(frame.code)))
 
-    def _add(self, counter: int, counts: Floats, arrived_s: float) -> None:
-        if not self.counts:
+    def _add(self, counter: int, packed: bytes, arrived_s: float) -> None:
+        if not self.packed:
             self.first_sample_s = arrived_s - counter / self.eeg.rate_hz
-        self.counts[counter] = counts
+        self.packed[counter] = packed
 
 
 def traced_recording(path: str | Path) -> Recording:
     """Where the board was started again, there is a gap and a marker `restart`."""
     runs = _read_runs(path)
-    longest = max(runs, key=lambda run: len(run.counts))
+    longest = max(runs, key=lambda run: len(run.packed))
     alike = [run for run in runs if run.layout == longest.layout]
     rate_hz, motion_info = longest.eeg.rate_hz, CYTON_MOTION if longest.is_cyton else MOTION
     per_motion = round(rate_hz / motion_info.rate_hz)
@@ -79,12 +78,13 @@ def traced_recording(path: str | Path) -> Recording:
     markers, end = [], 0
     for run in alike:
         due = max(end, (run.first_sample_s - alike[0].first_sample_s) * rate_hz)
-        if (due + max(run.counts)) * len(run.eeg.channels) > MAX_LOADED_VALUES:
+        if (due + max(run.packed)) * len(run.eeg.channels) > MAX_LOADED_VALUES:
             raise damaged_trace(path, "its times or counters span more than fits in memory")
         origin = math.ceil(due / per_motion) * per_motion  # keeps motion on its grid
         steps_uv = np.array([microvolts_per_count(int(gain)) for gain in run.eeg.gains])
-        eeg |= {origin + counter: counts * steps_uv for counter, counts in run.counts.items()}
-        end = origin + max(run.counts) + 1
+        rows_uv = unpack_rows(list(run.packed.values()), len(steps_uv)) * steps_uv
+        eeg |= {origin + counter: row for counter, row in zip(run.packed, rows_uv, strict=True)}
+        end = origin + max(run.packed) + 1
         within = {origin + at: row for at, row in run.motion.items() if origin + at < end}
         motion |= {index // per_motion: row for index, row in within.items()}
         labels = [(0, _RESTART_MARKER)] if origin else []
@@ -112,12 +112,12 @@ def _read_runs(path: str | Path) -> list[_Run]:
                 runs[-1].feed(event.value, event.time_s)
     for run in runs:
         run.feed(b"", math.inf)  # a Cyton's last packets may still be held
-    if not any(run.counts for run in runs):
+    if not any(run.packed for run in runs):
         raise MindlarkError(
             f"{path} holds no samples from a board.{ending or ' ' + quote_heard(heard)}",
             "It can still show what went wrong, so send it with your report.",
         )
-    return [run for run in runs if run.counts]
+    return [run for run in runs if run.packed]
 
 
 def _begin_run(event: TraceEvent, path: str | Path) -> _Run:

@@ -1,5 +1,7 @@
 """The ADS1299's 24-bit counts, which both protocols carry unchanged."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mindlark.core import Ints, MindlarkError
@@ -28,3 +30,8 @@ def unpack_counts(packed: bytes) -> Ints:
     words = np.zeros((len(packed) // 3, 4), np.uint8)
     words[:, :3] = np.frombuffer(packed, np.uint8).reshape(-1, 3)
     return (words.view(">i4") >> 8).astype(np.int64).reshape(-1, CHANNELS)
+
+
+def unpack_rows(packed_rows: Sequence[bytes], channels: int) -> Ints:
+    """The first `channels` of each sample's counts. With a Daisy a sample has 16."""
+    return unpack_counts(b"".join(packed_rows)).reshape(len(packed_rows), -1)[:, :channels]

@@ -66,6 +66,8 @@ def _adapt_project(project: Path, built_in: Sequence[Path]) -> None:
     for path in built_in:
         shutil.copy(path, project / _SOURCES / "decoder")
     settings = project / "platformio.ini"
-    settings.write_text(
-        settings.read_text().replace("-Werror", f"-D{_BUILT_IN}" if built_in else "")
-    )
+    text = settings.read_text().replace(" -Werror", "")
+    if built_in:
+        flags = "build_flags ="
+        text = text.replace(flags, f"{flags} -D{_BUILT_IN}")
+    settings.write_text(text)

@@ -7,14 +7,14 @@ import numpy as np
 from mindlark.core import Floats
 from mindlark.sources.cyton.counter import Counted, WideCounter
 from mindlark.wire import cyton
-from mindlark.wire.counts import CHANNELS, unpack_counts
+from mindlark.wire.counts import CHANNELS
 
 
 class CytonSample(NamedTuple):
     """`acceleration_g` is there at the accelerometer's rate, once it has a value."""
 
     counter: int
-    counts: Floats
+    packed_counts: bytes
     acceleration_g: Floats | None
     arrived_s: float
 
@@ -24,7 +24,6 @@ class CytonSamples:
 
     def __init__(self, channels: int) -> None:
         self.packets = 0
-        self._channels = channels
         self._has_daisy = channels > CHANNELS
         packets_per_motion = cyton.PACKET_RATE_HZ // cyton.ACCELEROMETER_RATE_HZ
         self._samples_per_motion = packets_per_motion // (2 if self._has_daisy else 1)
@@ -41,10 +40,9 @@ class CytonSamples:
                 self._acceleration_g = np.array(acceleration) * cyton.G_PER_COUNT
             if (whole := self._complete(counted)) is not None:
                 counter, packed = whole
-                counts = unpack_counts(packed).ravel()[: self._channels].astype(np.float64)
                 # The accelerometer has a clock of its own, so its newest value is taken on ours.
                 held = None if counter % self._samples_per_motion else self._acceleration_g
-                samples.append(CytonSample(counter, counts, held, counted.arrived_s))
+                samples.append(CytonSample(counter, packed, held, counted.arrived_s))
         return samples
 
     def _complete(self, counted: Counted) -> tuple[int, bytes] | None:

@@ -25,6 +25,7 @@ from mindlark.wire.counts import (
     DEFAULT_GAIN,
     gain_code,
     microvolts_per_count,
+    unpack_rows,
 )
 
 _REPLY_WAIT_S = 1.5
@@ -170,6 +171,6 @@ class CytonSource(BoardSource):
             if len(self.streams) > 1 and sample.acceleration_g is not None:
                 self._deliver_motion(sample.counter, sample.acceleration_g)
         if samples:
-            counters, counts, _, arrivals_s = zip(*samples, strict=True)
-            microvolts = np.array(counts) * microvolts_per_count(self._gain)
-            self._deliver(counters, microvolts, arrivals_s[-1])
+            counters, packed, _, arrivals_s = zip(*samples, strict=True)
+            counts = unpack_rows(packed, len(self._names)).astype(np.float64)
+            self._deliver(counters, counts * microvolts_per_count(self._gain), arrivals_s[-1])

@@ -84,13 +84,13 @@ class RecorderLink(Closing):
         self._replies: deque[Reply] = deque()
         self._heard = b""
         self._sequence = 0
-        self._greeted = self._answered = False
+        self._answered = False
         self._reading = threading.Lock()
         self._commanding = threading.Lock()
 
     def hello(self) -> Hello:
         """Find the board, whatever it is doing and at whichever baud rate."""
-        if self.transport.resets_on_open and not self._greeted:
+        if self.transport.resets_on_open and not self._answered:
             self.await_banner(_SILENCES_S[0])
         hello = self.ping() or self._search()
         if hello.protocol != PROTOCOL_VERSION:
@@ -99,7 +99,6 @@ class RecorderLink(Closing):
                 f"and this Mindlark speaks {PROTOCOL_VERSION}.",
                 _UPDATE,
             )
-        self._greeted = True
         return hello
 
     def await_banner(self, silence_s: float) -> None:
@@ -187,7 +186,7 @@ class RecorderLink(Closing):
         self._cancelled = threading.Event()
         try:
             if self._answered:
-                self._greeted = self._answered = False
+                self._answered = False
                 with suppress(LinkLostError):
                     self._exchange(Command.BYE, b"", attempts=2)
         finally:

@@ -11,7 +11,7 @@ from mindlark.sources.recorder.link import RecorderLink
 from mindlark.sources.transport import LinkLostError, Transport, trace_stream
 from mindlark.sources.wiring import eeg_info, input_names, wiring_note
 from mindlark.wire import native
-from mindlark.wire.counts import CHANNELS, DEFAULT_GAIN, microvolts_per_count, unpack_counts
+from mindlark.wire.counts import CHANNELS, DEFAULT_GAIN, microvolts_per_count, unpack_rows
 from mindlark.wire.settings import ChannelSettings, Input, Settings, checked_rate_hz
 
 _SILENT_S = 0.5
@@ -145,7 +145,7 @@ class RecorderSource(BoardSource):
             elif len(self.streams) > 1:
                 self._deliver_motion(counter, motion_values(frame))
         if counters:
-            counts = unpack_counts(b"".join(packed))[:, : len(self._names)]
+            counts = unpack_rows(packed, len(self._names))
             self._deliver(counters, counts * self._steps_uv, arrived_s)
             self._sampled_s = self._checked_s = arrived_s
         elif arrived_s - self._checked_s > _SILENT_S:
