@@ -65,6 +65,7 @@ class Task:
     model_notes: Code = ""  # from a model to what is unwise about it
     ready_made: ReadyMade | None = None
     pages: Pages = Pages()
+    debounce_s: float = 0.0  # a command that comes back sooner is the same effort, not another
 
 
 _NETWORK = {"network": "decoding.networks.decoder:NetworkDecoder"}
@@ -97,6 +98,7 @@ IMAGERY = Task(
     learns_rest=True,
     network_low_hz=7.0,  # below that, a glance at the cue gives it away
     key_channels=("C3", "C4"),
+    debounce_s=1.5,
 )
 P300 = Task(
     "p300",
@@ -129,6 +131,7 @@ STATES = Task(
     ),
     scored_on="windows",
     any_sensor=True,
+    debounce_s=0.5,
 )
 SSVEP = Task(
     "ssvep",
@@ -155,6 +158,7 @@ SSVEP = Task(
     ),
     learns_rest=True,
     has_lights=True,
+    debounce_s=2.5,
 )
 TASKS = {task.name: task for task in (IMAGERY, P300, SSVEP, STATES)}
 
