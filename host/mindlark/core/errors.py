@@ -1,4 +1,4 @@
-"""The one exception for problems that a user can fix, and advice that names what to change."""
+"""The exception for problems that a user can fix, and advice that names what to change."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -76,3 +76,7 @@ class MindlarkError(Exception):
 
     def __str__(self) -> str:
         return f"{self.cause} {self.remedy}"
+
+
+class AbsentError(MindlarkError):
+    """A device or a server is not there, or not ready. Waiting may be enough."""

@@ -11,6 +11,7 @@ from pathlib import Path
 import serial
 
 from mindlark.core import MindlarkError
+from mindlark.core.errors import AbsentError
 from mindlark.core.systems import for_system
 from mindlark.sources.ports import list_ports, missing_port_advice
 from mindlark.sources.transport import LinkLostError
@@ -123,20 +124,20 @@ def explain_open_failure(port: str, error: Exception) -> MindlarkError:
     # On Windows pyserial keeps only the text, and a port in use is "access denied".
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in str(error):
         present = ", ".join(found.port for found in list_ports()) or "none"
-        return MindlarkError(
+        return AbsentError(
             f"The port {port} does not exist.",
             f"Plug the board in and check the name. USB ports now: {present}. "
             + missing_port_advice(),
         )
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
-        return MindlarkError(
+        return AbsentError(
             f"The port {port} is busy: another program has it open.",
             "Close that program: another mindlark, a serial monitor or the OpenBCI GUI.",
         )
     if code in (errno.EACCES, errno.EPERM):
         elsewhere = "Try an administrator's account, and another USB socket."
         remedy = for_system(linux=_group_remedy(port), macos=elsewhere, windows=elsewhere)
-        return MindlarkError(f"You have no permission to open {port}.", remedy)
+        return AbsentError(f"You have no permission to open {port}.", remedy)
     return MindlarkError(
         f"{port} is not a working serial port.", "`mindlark ports` lists what is plugged in."
     )
