@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from mindlark.core import MindlarkError, StreamInfo
+from mindlark.core import StreamInfo
 from mindlark.core.clock import host_time_s
+from mindlark.core.errors import AbsentError
 from mindlark.traces.tap import trace
 
 _QUOTED_BYTES = 160
 _LONGEST_TURN_S = 0.1
 
 
-class LinkLostError(MindlarkError):
+class LinkLostError(AbsentError):
     """The transport is gone or the board does not answer. Connecting again may help."""
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from mindlark.core import Closing, MindlarkError
 from mindlark.core.clock import host_time_s
+from mindlark.core.errors import AbsentError
 from mindlark.core.liblsl import load_pylsl
 
 _LOOK_EVERY_S = 0.05
@@ -137,11 +138,11 @@ def choose(seen: Sequence[SeenStream], wanted: str, waited_s: float) -> SeenStre
         )
     sought = f"No LSL signal called {wanted}" if wanted else "No LSL stream of type EEG"
     if seen:
-        raise MindlarkError(
+        raise AbsentError(
             f"{sought} appeared in {waited_s:g} s. Seen: {'; '.join(map(str, seen))}.",
             "Name one that has a sample rate with --source lsl:NAME, or start the missing stream.",
         )
-    raise MindlarkError(
+    raise AbsentError(
         f"{sought} appeared in {waited_s:g} s, nor any other stream.",
         "Start the stream in the headset's program. If that runs on another computer, let ports "
         "16571-16604 through the firewall, turn off any VPN, or list the computer under "

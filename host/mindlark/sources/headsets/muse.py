@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from mindlark.core import MindlarkError
+from mindlark.core.errors import AbsentError
 from mindlark.sources.base import Source
 from mindlark.sources.headsets.brainflow import BrainFlowSource
 from mindlark.sources.headsets.lsl import LslSource
@@ -21,10 +22,8 @@ def open_muse(model: str = "", *, channels: Sequence[str] | None = None) -> Sour
         return LslSource(name, channels=channels)
     try:
         return BrainFlowSource(_BOARDS[model.lower() or "2"], channels=channels)
-    except MindlarkError as error:
-        if not error.cause.startswith("BrainFlow cannot reach"):
-            raise
-        raise MindlarkError(
+    except AbsentError as error:
+        raise AbsentError(
             f"No Muse was found. {error.cause}",
             "Switch it on and close the Muse app, or run `muselsl stream`. For another model than "
             "the Muse 2, use muse:s, muse:2016 or muse:athena.",

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from mindlark.core import MindlarkError
+from mindlark.core.errors import AbsentError
 from mindlark.sources.ports import CP210X_ID, Port, list_ports, missing_port_advice
 from mindlark.sources.recorder.link import RecorderLink
 from mindlark.sources.serial_port import SerialTransport
@@ -27,7 +28,7 @@ def find_board() -> str:
         likeliest = max(ports, key=lambda port: port.may_be_recorder).port
         remedy += f" If it is on {unknown}, name it: --source serial:{likeliest}."
     refusals = " ".join(port.refusal for port in ports if port.refusal)
-    raise MindlarkError("No recorder was found.", f"{remedy} {refusals or missing_port_advice()}")
+    raise AbsentError("No recorder was found.", f"{remedy} {refusals or missing_port_advice()}")
 
 
 def identified_ports() -> list[Port]:
