@@ -8,7 +8,7 @@ import pytest
 import mindlark
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.imagery.intent import Intent
-from mindlark.decoding.switch import CommandStage, Switch
+from mindlark.decoding.switch import REST_CLASSES, CommandStage, Switch, command_names
 from mindlark.live.led_trials import through_receiver
 from mindlark.training.switch_score import NO_COMMAND, Replay, switch_figures
 from tests.decoding.commands import commands, rest_then_cues, starts_per_minute
@@ -61,6 +61,17 @@ def test_with_no_switch_the_command_is_what_the_receiver_shows(classes):
     shown = [left if leds.left else right if leds.right else None for _, leds in states]
     assert [decision.command for decision in made] == shown
     assert set(shown) == {left, right, None}
+
+
+def test_a_model_says_which_classes_can_be_commands():
+    switched = replace(trained(), classes=("rest", "up", "down"))
+    assert command_names(switched) == ("rest", "up", "down")
+    assert command_names(mindlark.without_switch(switched)) == ("rest", "up")
+    resting = replace(switched, settings=switched.settings | {REST_CLASSES: ["rest"]})
+    assert command_names(resting) == ("up", "down")
+    for damaged in ("rest", list(switched.classes)):
+        with pytest.raises(mindlark.MindlarkError, match="damaged"):
+            command_names(replace(switched, settings=switched.settings | {REST_CLASSES: damaged}))
 
 
 def test_the_receiver_follows_a_switch_s_commands():

@@ -16,6 +16,7 @@ SENSITIVITIES = (1, 2, 3, 4, 5)
 FALSE_BUDGETS_PER_MINUTE = (1, 3, 7, 8, 10)
 DEFAULT_SENSITIVITY = 3
 PREFIX = "switch_"  # of its settings and arrays
+REST_CLASSES = "switch_rest_classes"  # the setting that lists the classes that are no command
 # With no switch, a command starts when its probability passes the first, and ends at the second.
 PLAIN_ON, PLAIN_OFF = 0.6, 0.55
 PLAIN_DIGITS = 5  # a probability is rounded, so that one sent as a float32 gives the same command
@@ -118,6 +119,16 @@ def opposed_classes(classes: Sequence[str]) -> tuple[int, ...]:
     return (0, 1)[: len(names)]
 
 
+def command_names(model: Model) -> tuple[str, ...]:
+    """The classes that can ever be this model's command. With a switch, `intent` has these."""
+    if not has_switch(model):
+        return tuple(model.classes[at] for at in opposed_classes(model.classes))
+    rest = model.settings.get(REST_CLASSES, [])
+    if not isinstance(rest, list) or all(name in rest for name in model.classes):
+        raise damaged_model("The model file", f"its setting '{REST_CLASSES}' is wrong")
+    return tuple(name for name in model.classes if name not in rest)
+
+
 def balance(probabilities: Sequence[float], first: int, second: int) -> float:
     """From 0 for the first class to 1 for the second, and one half while any other leads."""
     if len(probabilities) == 2:
@@ -131,8 +142,8 @@ class CommandStage:
 
     def __init__(self, model: Model) -> None:
         self._is_own, self._switch = has_switch(model), model_switch(model)
-        self._places = range(len(model.classes)) if self._is_own else opposed_classes(model.classes)
-        self._commands = {None: None} | dict(enumerate(model.classes[at] for at in self._places))
+        self._places = opposed_classes(model.classes)
+        self._commands = {None: None} | dict(enumerate(command_names(model)))
         self._last_s = -math.inf
 
     def __call__(self, decision: Decision) -> Decision:

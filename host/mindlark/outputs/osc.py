@@ -72,7 +72,7 @@ class OscOutput(Output):
         return [note] if (note := targets_note(targets_hz, lights)) else []
 
     def deliver(self, decision: Decision) -> None:
-        classes = list(decision.probabilities)
+        classes = list(decision.intent or decision.probabilities)  # a rest class has no intent
         if decision.watches_lights:  # first: an ESP8266 may drop the last datagram of a burst
             self.send_light([None, *classes].index(decision.command))
         # Without a switch, the receiver makes the same command of the probabilities itself.
