@@ -12,9 +12,16 @@ from mindlark.firmware.recorder_image import build_recorder_image
 from mindlark.live.recording_session import record
 from mindlark.virtual.recorder.launcher import VirtualRecorder
 from tests.benchmarks.report import Report
+from tests.hil.outages import clocked_world, first_sample_after_s, power_up_s
 
 MICROVOLTS_PER_COUNT = 4.5e6 / 24 / (2**23 - 1)
 RAM_BYTES = 8192
+OUTAGES = {
+    "cable put back": [("cable", 1)],
+    "reset": [("power", 0)],
+    "power lost for 1 to 17 s": [("power", away_s + 0.3) for away_s in range(1, 17)],
+    "power lost for 75 s": [("power", 75)],
+}
 
 
 def stream_counts(rate_hz, duration_s):
@@ -29,6 +36,13 @@ def stream_counts(rate_hz, duration_s):
         (eeg,), _ = pyxdf.load_xdf(path, select_streams=[{"type": "EEG"}])
     stored = np.rint(eeg["time_series"].astype(float) / MICROVOLTS_PER_COUNT)
     return counts, stored, summary.lost, board.stats()
+
+
+def return_ratio(outage, away_s, bootloader):
+    """The time from a board's return to its first sample, over that of its own power-up."""
+    with clocked_world(bootloader=bootloader) as world:
+        after_s = first_sample_after_s(world, outage, away_s)
+    return after_s / power_up_s(bootloader=bootloader)
 
 
 def main():
@@ -48,6 +62,11 @@ def main():
             report.figure(f"{run}: CPU, %", 100 * stats.cpu_load, at_most=most_load, spec=".1f")
             stack, room = stats.peak_stack_bytes, RAM_BYTES - image.ram_bytes
             report.figure(f"{run}: peak stack, bytes", stack, at_most=room, spec=",")
+        for bootloader in (False, True):
+            for name, outages in OUTAGES.items():
+                worst = max(return_ratio(*outage, bootloader) for outage in outages)
+                run = f"{name}, bootloader" if bootloader else name
+                report.figure(f"{run}: return / power-up", worst, at_most=1.25, spec=".2f")
 
 
 if __name__ == "__main__":

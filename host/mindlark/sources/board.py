@@ -6,6 +6,7 @@ import threading
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -49,6 +50,10 @@ class BoardSource(Source):
     @abstractmethod
     def _disconnect(self) -> None:
         """Stop the board if it is there, and release the link. Safe to repeat."""
+
+    def _regain(self, loss: LinkLostError) -> bool:
+        """Start the board again on the link that is open, if that can be done."""
+        return False
 
     def read(self) -> list[Chunk | Marker] | None:
         if self._thread is None:
@@ -104,6 +109,10 @@ class BoardSource(Source):
     def _outlast(self, loss: LinkLostError) -> None:
         self.connected = False
         self._running_notes.append(f"{loss.cause} Waiting for the board to come back.")
+        with suppress(MindlarkError):
+            if self._regain(loss):
+                self._resume()
+                return
         self._disconnect()
         while not self._halting.wait(_RETRY_S):
             try:

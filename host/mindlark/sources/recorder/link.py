@@ -1,5 +1,6 @@
 """The native protocol's conversation with a recorder, over any transport."""
 
+import math
 import struct
 import threading
 import time
@@ -7,6 +8,7 @@ from collections import deque
 from contextlib import suppress
 
 from mindlark.core import Closing, MindlarkError
+from mindlark.core.errors import AbsentError
 from mindlark.sources.transport import LinkLostError, Transport, quote_heard, turns_within
 from mindlark.wire.cyton import BANNER_START, END_OF_REPLY
 from mindlark.wire.native import (
@@ -25,7 +27,10 @@ from mindlark.wire.settings import BAUD_FOR_RATE_HZ, Settings
 
 _REPLY_WAIT_S = 0.25
 _ATTEMPTS = 12
-_SILENCES_S = (2.0, 8.0)  # the second outlasts a bootloader that our first bytes kept awake
+_BOOTLOADER_S = 2.0
+_SILENCES_S = (0.0, 8.0)  # the second outlasts a bootloader that would not leave when told
+# A starting board turns up at the power-on rate, so the search is never away from it for long.
+_SEARCHED_BAUDS = (*BAUD_FOR_RATE_HZ.values(), *BAUD_FOR_RATE_HZ.values(), POWER_ON_BAUD)
 _POWER_UP_S = 6.0  # from the banner's first line to its end takes 3.8 s, or 4.3 s with no ADC
 _HEARD_BYTES = 512
 # STK500v2's "leave programming mode" (Atmel AVR068). The zeros end any message that the
@@ -71,6 +76,10 @@ class RefusedError(MindlarkError):
         self.result = result
 
 
+class _BusyError(RefusedError, AbsentError):
+    """The other link's stream may stop, or its lease run out."""
+
+
 class RecorderLink(Closing):
     """Call `hello` first. One thread may `read` while others send commands.
 
@@ -92,8 +101,8 @@ class RecorderLink(Closing):
     def hello(self) -> Hello:
         """Find the board, whatever it is doing and at whichever baud rate."""
         if self.transport.resets_on_open and not self._answered:
-            self.await_banner(_SILENCES_S[0])
-        hello = self.ping() or self._search()
+            self.await_banner(_BOOTLOADER_S)
+        hello = self.ping() or self.search()
         if hello.protocol != PROTOCOL_VERSION:
             raise MindlarkError(
                 f"The recorder on {self.transport.name} speaks protocol {hello.protocol}, "
@@ -101,6 +110,32 @@ class RecorderLink(Closing):
                 _UPDATE,
             )
         return hello
+
+    def search(self) -> Hello:
+        """Look for a board that has not answered, and that may be starting or at another rate."""
+        said = b""
+        for silence_s in _SILENCES_S:
+            if self.transport.baud is None:  # a radio meets no bootloader, and carries no banner
+                hello = self.ping(math.ceil(silence_s / _REPLY_WAIT_S))
+                said = self._heard or said
+            else:
+                self._try_baud(POWER_ON_BAUD)
+                self.leave_bootloader()
+                self.await_banner(silence_s)
+                said = self._heard or said
+                hello = self._ping_each_baud()
+            if hello:
+                return hello
+        name = self.transport.name
+        raise LinkLostError(
+            f"No recorder answers on {name}. {quote_heard(said)}",
+            "Check that it is switched on and has its firmware (`mindlark flash recorder`). "
+            + (
+                f"For an OpenBCI Cyton, use --source cyton:{name}."
+                if self.transport.baud
+                else "Check the radio's TX, RX and ground wires to the ATmega, too."
+            ),
+        )
 
     @property
     def is_starting(self) -> bool:
@@ -116,6 +151,11 @@ class RecorderLink(Closing):
         self._await_banner_end(silence_s)
         if self.is_starting:
             self._await_banner_end(_POWER_UP_S)
+
+    def leave_bootloader(self) -> None:
+        """Any other bytes keep a Mega in its bootloader, which then waits 7 s for more."""
+        if self.transport.baud == POWER_ON_BAUD:
+            self.transport.write(_LEAVE_BOOTLOADER)
 
     def ping(self, attempts: int = 2) -> Hello | None:
         """HELLO at the present baud rate; None if there is no answer."""
@@ -142,8 +182,8 @@ class RecorderLink(Closing):
             self.transport.set_baud(baud)
             if self.ping(attempts=4):
                 return
-            self._search()
-        raise LinkLostError(
+            self.search()
+        raise MindlarkError(
             f"The port {self.transport.name} does not work at {baud} baud.",
             "Choose a lower --rate.",
         )
@@ -181,7 +221,8 @@ class RecorderLink(Closing):
                 "Check its cable and battery, then try again.",
             )
         if reply.result != Result.DONE:
-            raise RefusedError(self.transport.name, command, reply.result)
+            refusal = _BusyError if reply.result == Result.BUSY else RefusedError
+            raise refusal(self.transport.name, command, reply.result)
         return reply.data
 
     def return_to_cyton(self) -> None:
@@ -208,34 +249,17 @@ class RecorderLink(Closing):
                 return
             self._receive()
 
-    def _search(self) -> Hello:
-        said = b""
-        if self.transport.baud is not None:
-            # Our HELLO may have reached a Mega's bootloader, which then waits 7 s for more.
-            self._try_baud(POWER_ON_BAUD)
-            self.transport.write(_LEAVE_BOOTLOADER)
-        for silence_s in _SILENCES_S:
-            self._try_baud(POWER_ON_BAUD)
-            self.await_banner(silence_s)
-            said = self._heard or said
-            if hello := self._ping_each_baud():
-                return hello
-            self._heard = b""
-        name = self.transport.name
-        raise LinkLostError(
-            f"No recorder answers on {name}. {quote_heard(said)}",
-            "Check that it is switched on and has its firmware (`mindlark flash recorder`). "
-            + (
-                f"For an OpenBCI Cyton, use --source cyton:{name}."
-                if self.transport.baud
-                else "Check the radio's TX, RX and ground wires to the ATmega, too."
-            ),
-        )
-
     def _ping_each_baud(self) -> Hello | None:
-        for baud in BAUD_FOR_RATE_HZ.values() if self.transport.baud else (POWER_ON_BAUD,):
+        """Ends at the power-on rate, so a board that is ready any later is heard to say so."""
+        for baud in _SEARCHED_BAUDS:
+            self._heard = b""
             self._try_baud(baud)
-            if hello := self.ping(attempts=3 if baud == POWER_ON_BAUD else 2):
+            self.leave_bootloader()
+            hello = self.ping(attempts=1)
+            if hello is None and self.is_starting:
+                self.await_banner(0)
+                hello = self.ping()
+            if hello:
                 return hello
         return None
 

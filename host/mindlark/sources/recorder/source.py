@@ -44,6 +44,10 @@ def recorder_settings(inputs: int, rate_hz: float | None, gain: int | None) -> S
     )
 
 
+class _BoardGoneError(LinkLostError):
+    """The board was reset or fell silent, on a link that still works."""
+
+
 class RecorderSource(BoardSource):
     """Streams from the moment it is made. `connect` opens the transport, also after an outage.
 
@@ -90,16 +94,24 @@ class RecorderSource(BoardSource):
 
     def _reconnect(self) -> None:
         self.link = RecorderLink(self._connect(), self._halting)
-        self.hello = self.link.hello()
-        self.battery_v = self.hello.battery_mv / 1000
         self._start(self.settings)
+
+    def _regain(self, loss: LinkLostError) -> bool:
+        """Opening the port anew would reset a Mega that is already starting."""
+        if not isinstance(loss, _BoardGoneError):
+            return False
+        self.link.search()
+        self._start(self.settings)
+        return True
 
     def _disconnect(self) -> None:
         if hasattr(self, "link"):
             self.link.close()
 
     def _start(self, settings: Settings) -> None:
-        if self.link.hello().streaming:
+        self.hello = self.link.hello()
+        self.battery_v = self.hello.battery_mv / 1000
+        if self.hello.streaming:
             self.link.stop()
         confirmed = self.link.configure(settings)
         if confirmed != settings:
@@ -155,13 +167,15 @@ class RecorderSource(BoardSource):
 
     def _check_still_streaming(self) -> None:
         """Silence alone proves little, and a needless restart would cost the exact loss count."""
+        self.link.leave_bootloader()
         hello = self.link.ping(attempts=6)
         self._checked_s = host_time_s()
         was_reset = self.link.is_starting if hello is None else not hello.streaming
         if was_reset:
-            raise LinkLostError(f"{self.name} was reset.", "Check its battery.")
+            raise _BoardGoneError(f"{self.name} was reset.", "Check its battery.")
         if hello is None or self._checked_s - self._sampled_s > _STALLED_S + _SILENT_S:
-            raise LinkLostError(f"{self.name} stopped sending.", "Check its cable and battery.")
+            loss = _BoardGoneError if hello is None else LinkLostError  # a stall needs the reset
+            raise loss(f"{self.name} stopped sending.", "Check its cable and battery.")
 
     def _unwrap(self, counter: int) -> int:
         """The count nearest to the newest sample's: 32 bits last 25 days at 2000 Hz."""
