@@ -16,13 +16,15 @@ from mindlark.sources.headsets.lsl import LslSource
 from mindlark.sources.headsets.muse import open_muse
 from mindlark.sources.recorder.ble.source import BleSource
 from mindlark.sources.recorder.finding import find_board
-from mindlark.sources.recorder.source import RecorderSource
+from mindlark.sources.recorder.source import RecorderSource, recorder_settings
 from mindlark.sources.recorder.wifi.source import WifiSource, wifi_connector
 from mindlark.sources.replay import ReplaySource
 from mindlark.sources.serial_port import serial_connector
 from mindlark.sources.traced import traced_recording
-from mindlark.sources.wiring import model_wiring, wiring_note
+from mindlark.sources.wiring import input_names, model_wiring, wiring_note
 from mindlark.traces.file import is_trace
+from mindlark.wire.counts import CHANNELS
+from mindlark.wire.cyton import PACKET_RATE_HZ
 from mindlark.wire.settings import checked_rate_hz
 
 _SERIAL_BOARDS: dict[str, type[RecorderSource | CytonSource]] = {
@@ -55,6 +57,7 @@ def open_source(
     takes `rate_hz`, `channel_names`, `board` and `markers` as `read_recording` does.
     """
     if source is None:
+        _refuse_what_no_board_takes(channels, rate_hz, gain)
         source = find_board()
     scheme, port = _live_scheme(source)
     if scheme and (channel_names, board, markers) != (None, None, None):
@@ -87,6 +90,14 @@ def open_source(
     file = traced_recording(source) if is_trace(source) else source
     options = read_options(rate_hz, channel_names, board, markers)
     return ReplaySource(open_recording(file, options), speed)
+
+
+def _refuse_what_no_board_takes(
+    channels: Sequence[str] | None, rate_hz: float | None, gain: int | None
+) -> None:
+    """So that a mistake is not left waiting for a board. A Daisy has 16 inputs, at half rate."""
+    input_names(channels, 2 * CHANNELS)
+    recorder_settings(CHANNELS, None if rate_hz == PACKET_RATE_HZ / 2 else rate_hz, gain)
 
 
 def _open_board(

@@ -60,6 +60,9 @@ class CytonSource(BoardSource):
         self._connect = connect
         self._gain = DEFAULT_GAIN if gain is None else gain
         gain_code(self._gain)
+        # What fails with or without a Daisy is a mistake, which need not wait for the board.
+        needs_daisy = channels or rate_hz == cyton.PACKET_RATE_HZ / 2
+        self._describe_streams(_DAISY if needs_daisy else b"", channels, rate_hz)
         self._transport: Transport | None = None
         with on_failure(self._disconnect):
             banner = self._greet()

@@ -19,6 +19,7 @@ from mindlark.sources.headsets.timeline import unix_epochs
 from mindlark.sources.transport import LinkLostError
 
 _REOPEN_AFTER_S = 5.0
+_MISTAKES = (13, 14)  # BrainFlow's INVALID_ARGUMENTS_ERROR and UNSUPPORTED_BOARD_ERROR
 _USAGE = "--source brainflow:BOARD"
 
 
@@ -93,7 +94,8 @@ class BrainFlowSource(HeadsetSource):
             self._board.release_session()
 
     def _refusal(self, error: Exception) -> MindlarkError:
-        return LinkLostError(
+        failure = MindlarkError if getattr(error, "exit_code", 0) in _MISTAKES else LinkLostError
+        return failure(
             f"BrainFlow cannot reach {self.name}: {error}.",
             "Switch it on and close other programs that use it. Give its port or address, as in "
             f"brainflow:cyton:{example_port()} or brainflow:muse_2,mac_address=ADDRESS.",

@@ -36,7 +36,8 @@ async def find_device(wanted: str) -> "BLEDevice":
     except (BleakError, OSError) as error:
         reason = getattr(getattr(error, "reason", None), "name", "")
         detail = str(error.args[0] if reason else error).rstrip(".")
-        raise MindlarkError(
+        failure = MindlarkError if reason.startswith("DENIED") else LinkLostError
+        raise failure(
             f"Bluetooth is not available on this computer: {detail}.",
             _adapter_remedy(reason),
         ) from error

@@ -89,7 +89,8 @@ class WifiTransport:
         try:
             self._socket.connect((host, port))
         except (OSError, UnicodeError, TypeError) as error:
-            raise LinkLostError(
+            failure = LinkLostError if isinstance(error, OSError) else MindlarkError
+            raise failure(
                 f"Cannot reach {host}: {getattr(error, 'strerror', None) or 'not a host name'}.",
                 f"Check the network and the address. {naming_advice('bridges')}",
             ) from None
