@@ -51,8 +51,9 @@ def models():
     yield "riemann", mindlark.train(imagery)
     yield "csp_forest", mindlark.train(imagery, pipeline="csp", classifier="forest")
     yield "p300", mindlark.train(flashes)
-    yield "states_linear", mindlark.train(states, sensors="eeg,imu", classifier="lda")
-    yield "states_onnx", mindlark.train(states, sensors="eeg,imu", classifier="tree")
+    yield "states_linear", mindlark.train(states, sensors="eeg,imu", classifier="lda", switch=False)
+    yield "states_onnx", mindlark.train(states, sensors="eeg,imu", classifier="tree", switch=False)
+    yield "states_switch", mindlark.train(states, sensors="eeg,imu", sensitivity=4)
     looks = [mindlark.simulate_ssvep(6, channels=CHANNELS, session=n) for n in range(2)]
     yield "ssvep", mindlark.train(looks, pipeline="tuned")
     yield "eegnet", mindlark.train(imagery, pipeline="eegnet")

@@ -44,8 +44,8 @@ RestFlag = Annotated[
     typer.Option(
         "--rest",
         metavar="MARKER",
-        help="For imagery and ssvep: the marker of doing nothing, as T0. Mindlark's recordings "
-        "need none.",
+        help="For imagery, ssvep and states: the marker of doing nothing, as T0. Mindlark's "
+        "recordings need none.",
     ),
 ]
 ChannelsFlag = Annotated[

@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 from mindlark.core import MindlarkError
 from mindlark.core.output_files import replacing
 from mindlark.decoding.model import Model, damaged_model
+from mindlark.decoding.switch import MEMORY_WINDOWS
 
 FORMAT_NAME = "mindlark-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_EXPANDED_BYTES = 512 * 2**20
 MAX_RATE_HZ = 20_000
 _DESCRIPTION = "model.json"
@@ -37,7 +38,9 @@ _DAMAGE = (
 
 def save_model(model: Model, path: str | Path) -> None:
     """Write `model`. The same model always gives the same bytes."""
-    description = {"format": FORMAT_NAME, "version": FORMAT_VERSION} | describe_model(model)
+    # A reader of version 1 would find no intent for such a switch, and silently command nothing.
+    version = 2 if MEMORY_WINDOWS in model.settings else 1
+    description = {"format": FORMAT_NAME, "version": version} | describe_model(model)
     description["arrays"] = list(model.arrays)
     members = {_DESCRIPTION: json.dumps(description, indent=1, allow_nan=False).encode()}
     for name, array in model.arrays.items():

@@ -1,6 +1,7 @@
 """From a decoder's answers to commands: a class, or nothing. It knows no task.
 
-A model with a switch has a decoder that gives each class's `intent`, and thresholds for it.
+A model with a switch has thresholds for each command's `intent`. Its decoder gives that, or else
+it is a running mean of the probabilities.
 """
 
 import math
@@ -12,11 +13,12 @@ from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model, damaged_model
 
 SENSITIVITIES = (1, 2, 3, 4, 5)
-# What each one's thresholds allow in a long, steady rest. Real rest usually gives fewer.
+# What imagery's thresholds allow in a long, steady rest. Real rest usually gives fewer.
 FALSE_BUDGETS_PER_MINUTE = (1, 3, 7, 8, 10)
 DEFAULT_SENSITIVITY = 3
 PREFIX = "switch_"  # of its settings and arrays
 REST_CLASSES = "switch_rest_classes"  # the setting that lists the classes that are no command
+MEMORY_WINDOWS = "switch_memory_windows"  # the setting of a model whose intent is a running mean
 # With no switch, a command starts when its probability passes the first, and ends at the second.
 PLAIN_ON, PLAIN_OFF = 0.6, 0.55
 PLAIN_DIGITS = 5  # a probability is rounded, so that one sent as a float32 gives the same command
@@ -88,7 +90,7 @@ def with_sensitivity(model: Model, sensitivity: int) -> Model:
     if not has_switch(model):
         raise MindlarkError(
             "This model has no switch, so it has no sensitivity.",
-            "Leave --sensitivity out, or train an imagery model on recordings with rest.",
+            "Leave --sensitivity out, or train an imagery or states model with rest and a switch.",
         )
     score = model.score
     levels = (score or {}).get("switch_levels")
@@ -137,6 +139,29 @@ def balance(probabilities: Sequence[float], first: int, second: int) -> float:
     return 0.5 + (high - low) / 2 if max(low, high) == max(probabilities) else 0.5
 
 
+class RunningIntent:
+    """An exponential mean of each command's probability, which starts from nothing."""
+
+    def __init__(self, model: Model) -> None:
+        self._step = 1 / model.number(MEMORY_WINDOWS, 1, 255)
+        self.commands = command_names(model)
+        self._means = dict.fromkeys(map(model.classes.index, self.commands), 0.0)
+
+    def advance(self, probabilities: Sequence[float] | None) -> list[float] | None:
+        """A window with no answer has no intents, and counts against every command."""
+        for at, mean in self._means.items():
+            self._means[at] += self._step * ((probabilities[at] if probabilities else 0) - mean)
+        return list(self._means.values()) if probabilities else None
+
+    def forget(self) -> None:
+        self._means = dict.fromkeys(self._means, 0.0)
+
+    def added_to(self, decision: Decision) -> Decision:
+        means = self.advance(None if decision.label is None else [*decision.probabilities.values()])
+        intent = None if means is None else dict(zip(self.commands, means, strict=True))
+        return replace(decision, intent=intent)
+
+
 class CommandStage:
     """Gives each decision its command, by the model's switch or else by the plain rule."""
 
@@ -144,12 +169,17 @@ class CommandStage:
         self._is_own, self._switch = has_switch(model), model_switch(model)
         self._places = opposed_classes(model.classes)
         self._commands = {None: None} | dict(enumerate(command_names(model)))
+        self._running = RunningIntent(model) if MEMORY_WINDOWS in model.settings else None
         self._last_s = -math.inf
 
     def __call__(self, decision: Decision) -> Decision:
         if decision.time_s - self._last_s >= SILENCE_S:
             self._switch.advance(None)
+            if self._running:
+                self._running.forget()
         self._last_s = decision.time_s
+        if self._running:
+            decision = self._running.added_to(decision)
         command = self._commands[self._switch.advance(self._intents(decision))]
         return decision if command is None else replace(decision, command=command)
 

@@ -73,7 +73,6 @@ def choose_task(first: Recording, options: TrainingOptions) -> str:
 def _open_task(recordings: Sequence[Recording], options: TrainingOptions) -> TrainingTask:
     name = choose_task(recordings[0], options)
     if (network := network_task(name, recordings, options)) is not None:
-        refuse_switch_options(options, "a network")
         return network
     if not TASKS[name].learns_rest:
         refuse_switch_options(options, f"the {name} task")

@@ -50,7 +50,7 @@ def find_rests(
         spans += [(start_s - imagery.LEAD_IN_S, start_s) for start_s, _ in trials]
         efforts += _other_efforts(recording.markers, keys)
     efforts.sort()
-    return tuple(part for span in sorted(spans) for part in _between(efforts, *span))
+    return tuple(part for span in sorted(spans) for part in rests_between(efforts, *span))
 
 
 def _end_s(marker: Marker, recording: Recording) -> float:
@@ -72,9 +72,10 @@ def _other_efforts(
             yield marker.time_s, marker.time_s + duration_s
 
 
-def _between(
+def rests_between(
     efforts: Sequence[tuple[float, float]], start_s: float, stop_s: float
 ) -> Iterator[Rest]:
+    """The parts of a stretch that lie outside the `efforts`, which are in order of time."""
     ended_s = -math.inf
     for begins_s, ends_s in [*efforts, (math.inf, math.inf)]:
         if max(start_s, ended_s) < min(stop_s, begins_s):

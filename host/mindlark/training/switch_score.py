@@ -89,14 +89,20 @@ def with_switch_figures(
     score: Score,
     levels: Sequence[Sequence[Replay]],
     sensitivity: int,
-    more_rest: str = "A calibration in `mindlark app` records enough.",
+    more_rest: str | None = "A calibration in `mindlark app` records enough.",
 ) -> Score:
-    """`levels` holds the same runs' replays at each sensitivity. `more_rest` is advice."""
+    """`levels` holds the same runs' replays at each sensitivity.
+
+    `more_rest` is advice, or None for a model that has learnt no rest and says so itself.
+    """
     figures = [switch_figures(replays) for replays in levels]
     chosen, rest_s = figures[sensitivity - 1], rest_seconds(levels[0])
     usable, sentence = _judge(chosen)
     notes = score.notes
-    if rest_s < _ENOUGH_REST_S:
+    if more_rest is None:
+        if usable == "yes":
+            usable, sentence = "partly", "This person can give commands, but not withhold them."
+    elif rest_s < _ENOUGH_REST_S:
         notes += (
             Advice(
                 f"Only {rest_s:.0f} s of rest could be scored, too little to say how dark the LEDs "

@@ -125,7 +125,7 @@ def test_a_scrap_of_rest_gives_no_switch():
         ({"rest": "left"}, "both as a class and as rest"),
         ({"rest": "rest", "sensitivity": 0}, "no sensitivity 0"),
         ({"sensitivity": 2}, "has no switch"),
-        ({"rest": "rest", "task": "states"}, "--rest does not apply"),
+        ({"rest": "rest", "task": "p300"}, "--rest does not apply"),
         ({"events": "left,right,rest"}, "Rest goes in --rest"),
     ],
 )

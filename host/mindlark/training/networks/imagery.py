@@ -22,7 +22,7 @@ from mindlark.training.imagery.task import (
 from mindlark.training.imagery.windows import training_hops
 from mindlark.training.networks.inputs import Inputs, window_inputs
 from mindlark.training.networks.trainer import NetworkTrainer, refuse_flags
-from mindlark.training.options import TrainingOptions, choose
+from mindlark.training.options import TrainingOptions, choose, refuse_switch_options
 from mindlark.training.runs import Run, label_runs, require_trials
 from mindlark.training.score import CannotScoreError, Outcome, Score, score_outcomes
 from mindlark.training.states.data import people_of
@@ -37,6 +37,7 @@ class ImageryNetworkTask(TrainingTask):
     def __init__(
         self, recordings: Sequence[Recording], options: TrainingOptions, trainer: NetworkTrainer
     ) -> None:
+        refuse_switch_options(options, "a network for imagery")
         unused = {"--sensors": options.sensors, "--emg": options.emg, "--epoch": options.epoch}
         refuse_flags({flag: bool(value) for flag, value in unused.items()}, "The imagery task")
         self._trainer = trainer

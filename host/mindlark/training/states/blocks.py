@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from mindlark.core import MindlarkError
 from mindlark.dsp.hops import HOPS_PER_S
 from mindlark.training.options import listed
-from mindlark.training.runs import Run
+from mindlark.training.runs import Run, Trial
 
 _STEPS_PER_WINDOW = 4  # closer windows are near copies: they cost time and add little
 
@@ -18,6 +18,8 @@ class Block:
     """A block or trial. `hops` are the ends of its windows, in tenths of a second."""
 
     label: int
+    start_s: float
+    stop_s: float
     hops: tuple[int, ...]
 
 
@@ -36,7 +38,7 @@ def parse_epoch(epoch: Sequence[float] | str) -> tuple[float, float]:
 
 def find_blocks(run: Run, window_s: float, epoch_s: tuple[float, float] | None) -> list[Block]:
     if epoch_s is not None:
-        return [_trial(trial.label, trial.time_s, epoch_s, window_s) for trial in run.trials]
+        return [_trial(trial, epoch_s, window_s) for trial in run.trials]
     end_s = run.recording.duration_s
     marks_s = [*sorted(marker.time_s for marker in run.recording.markers), math.inf]
     cues_s = [*(trial.time_s for trial in run.trials), math.inf]
@@ -54,6 +56,8 @@ def find_blocks(run: Run, window_s: float, epoch_s: tuple[float, float] | None) 
     return [
         Block(
             label,
+            start_s,
+            stop_s,
             _hops(
                 math.ceil(round((max(start_s, 0) + window_s) * HOPS_PER_S, 3)),
                 math.floor(round(stop_s * HOPS_PER_S, 3)),
@@ -64,11 +68,12 @@ def find_blocks(run: Run, window_s: float, epoch_s: tuple[float, float] | None) 
     ]
 
 
-def _trial(label: int, cue_s: float, epoch_s: tuple[float, float], window_s: float) -> Block:
+def _trial(trial: Trial, epoch_s: tuple[float, float], window_s: float) -> Block:
     """The epoch moves to the nearest decision, so that each trial has as many windows."""
-    last = round((cue_s + epoch_s[1]) * HOPS_PER_S)
+    last = round((trial.time_s + epoch_s[1]) * HOPS_PER_S)
     spare = math.floor(round((epoch_s[1] - epoch_s[0] - window_s) * HOPS_PER_S, 3))
-    return Block(label, _hops(last - spare, last, window_s))
+    stop_s = trial.time_s + max(trial.duration_s, epoch_s[1])
+    return Block(trial.label, trial.time_s, stop_s, _hops(last - spare, last, window_s))
 
 
 def _hops(first: int, last: int, window_s: float) -> tuple[int, ...]:

@@ -19,8 +19,8 @@ from mindlark.decoding.states.front_end import StatesFrontEnd, StatesWindow
 from mindlark.dsp.hops import HOPS_PER_S
 from mindlark.tasks.descriptions import STATES
 from mindlark.training.options import TrainingOptions
-from mindlark.training.runs import label_runs
-from mindlark.training.states.blocks import find_blocks, parse_epoch
+from mindlark.training.states.blocks import Block, find_blocks, parse_epoch
+from mindlark.training.states.labels import label_states
 from mindlark.training.states.sensors import choose_parts
 
 DEFAULT_WINDOW_S = 1.0
@@ -34,7 +34,7 @@ class WindowTable:
     """A row for each window. `blocks` numbers the blocks or trials of all files in order of time.
 
     `inputs` names the channels as a recorder would be wired, and `silent_blocks` counts the
-    blocks that gave no window.
+    blocks that gave no window. `cued` has every block by its number, after its file's.
     """
 
     classes: tuple[str, ...]
@@ -51,6 +51,9 @@ class WindowTable:
     person_names: tuple[str, ...]
     silent_blocks: int
     notes: tuple[str, ...]
+    rest_classes: tuple[str, ...]
+    recordings: tuple[Recording, ...]
+    cued: tuple[tuple[int, Block], ...]
 
     @property
     def sensors(self) -> tuple[str, ...]:
@@ -77,15 +80,16 @@ class WindowTable:
 def build_table(recordings: Sequence[Recording], options: TrainingOptions) -> WindowTable:
     epoch_s = None if options.epoch is None else parse_epoch(options.epoch)
     window_s = _window_s(options.window_s, epoch_s)
-    classes, runs = label_runs(recordings, options.events)
+    classes, rest_classes, runs = label_states(recordings, options)
     parts, notes = choose_parts(recordings, options)
-    rows, vectors, faults, n_blocks = [], [], [], 0
+    rows, vectors, faults = [], [], []
+    cued: list[tuple[int, Block]] = []
     for file, run in enumerate(runs):
         wanted: dict[int, list[tuple[int, int]]] = {}
         for block in find_blocks(run, window_s, epoch_s):
             for hop in block.hops:
-                wanted.setdefault(hop, []).append((block.label, n_blocks))
-            n_blocks += 1
+                wanted.setdefault(hop, []).append((block.label, len(cued)))
+            cued.append((file, block))
         for window in _windows(run.recording, parts, window_s):
             hop = round(window.end_s * HOPS_PER_S)
             for label, number in wanted.get(hop, ()):
@@ -107,8 +111,8 @@ def build_table(recordings: Sequence[Recording], options: TrainingOptions) -> Wi
             "A block with no duration ends at the next marker of any kind. Give --epoch "
             "START,END or a shorter --window, and check the sensors.",
         )
-    if silent_blocks := n_blocks - len(set(blocks)):
-        notes.append(f"{silent_blocks} of {n_blocks} blocks hold no usable window.")
+    if silent_blocks := len(cued) - len(set(blocks)):
+        notes.append(f"{silent_blocks} of {len(cued)} blocks hold no usable window.")
     by_part = [np.array(column) for column in zip(*vectors, strict=True)]
     file_names = tuple(recording.name for recording in recordings)
     owners = people_of(file_names)
@@ -131,7 +135,20 @@ def build_table(recordings: Sequence[Recording], options: TrainingOptions) -> Wi
         person_names=person_names,
         silent_blocks=silent_blocks,
         notes=tuple(notes),
+        rest_classes=rest_classes,
+        recordings=tuple(recordings),
+        cued=tuple(cued),
     )
+
+
+def every_window(table: WindowTable, recording: Recording) -> tuple[Floats, Floats]:
+    """The time of each live decision, and its features, which are NaN where it abstains."""
+    unusable = np.full(sum(rows.shape[1] for rows in table.features.values()), np.nan)
+    times_s, rows = [], []
+    for window in _windows(recording, table.parts, table.window_s):
+        times_s.append(window.end_s)
+        rows.append(unusable if window.fault else np.hstack(window.features()))
+    return np.array(times_s), np.reshape(rows, (-1, len(unusable)))
 
 
 def people_of(file_names: Sequence[str]) -> list[str]:
