@@ -123,6 +123,7 @@ STATES = Task(
     {state: state for state in ("baseline", "left", "right", "up", "down")},
     subject="held states",
     decoders={"states": "decoding.states.decoder:StatesDecoder", **_NETWORK},
+    model_notes="decoding.states.rest:model_notes",
     training="training.states.task:StatesTask",
     network_training="training.networks.states:StatesNetworkTask",
     simulation="sources.simulated:SimulatedSource.play_directions",
@@ -131,6 +132,7 @@ STATES = Task(
     ),
     scored_on="windows",
     any_sensor=True,
+    learns_rest=True,
     debounce_s=0.5,
 )
 SSVEP = Task(
