@@ -14,6 +14,7 @@ from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.model_file import load_model
 from mindlark.decoding.switch import has_switch, sensitivity_of
 from mindlark.formats import read_recording
+from mindlark.live.model_choice import model_notes
 from mindlark.tasks.descriptions import describe_task
 
 _Describe = Callable[[Path], dict[str, Any]]
@@ -107,4 +108,5 @@ def _describe_model(path: Path) -> dict[str, Any]:
         "sensors": sorted({part["sensor"] for part in model.settings.get("parts", ())} or {"eeg"}),
         "score": model.score,
         "sensitivity": sensitivity_of(model) if has_switch(model) else None,
+        "notes": model_notes(model),
     }

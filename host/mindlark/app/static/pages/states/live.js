@@ -1,4 +1,4 @@
-// The running decoder's answer: a pad of arrows, each with its probability.
+// The running decoder's answer: a pad of arrows with their probabilities, and the command.
 
 import { decoderControls, modelSelect } from "../../lib/decoder_controls.js";
 import { el } from "../../lib/dom.js";
@@ -6,6 +6,7 @@ import { state } from "../../lib/events.js";
 import { personChoice } from "../../lib/person_choice.js";
 import { percent, scoreInBrief } from "../../lib/wording.js";
 import { cueShape } from "../calibrate/stage.js";
+import { sensitivityControl } from "../use/sensitivity.js";
 import { sensorNames } from "./sensors.js";
 
 const CUES = { Rest: null, Left: "left", Right: "right", Up: "up", Down: "down" };
@@ -27,11 +28,13 @@ function tile(name, isPad) {
 function padCard(page) {
   const pad = el(".directions-tiles");
   const status = el("p.muted", { role: "status" });
+  const commanded = el("strong.directions-command");
   let tiles = [];
   let silence;
-  const show = (text, { label = null, probabilities = null } = {}) => {
+  const show = (text, { command = null, probabilities = null } = {}) => {
     clearTimeout(silence);
-    for (const { name, show } of tiles) show(probabilities?.[name], name === label);
+    for (const { name, show } of tiles) show(probabilities?.[name], name === command);
+    commanded.textContent = command ?? "none";
     if (status.textContent !== text) status.textContent = text;
   };
   const lay = (classes) => {
@@ -49,11 +52,11 @@ function padCard(page) {
   page.on("decision", (decision) => {
     if (!state("decoder")) return;
     if (decision.abstained) show(`No answer: ${decision.reason}.`);
-    else show("Decoding. The likeliest state is filled in.", decision);
+    else show("Decoding. Each state shows its probability, and the command is filled in.", decision);
     silence = setTimeout(() => show("No decisions: the signal has stopped."), SILENCE_MS);
   });
   page.onLeave(() => clearTimeout(silence));
-  return el("section.card.stack", pad, status);
+  return el("section.card.stack", pad, el("p", "Command: ", commanded), status);
 }
 
 function noModel() {
@@ -66,12 +69,12 @@ function noModel() {
 
 export async function live(root, page, { models }) {
   if (models.length === 0) return root.append(noModel());
-  const controls = decoderControls(page, await modelSelect(page, models), {
-    describe(chosen) {
-      const { score, sensors } = models.find(({ name }) => name === chosen);
-      return `${sensorNames(sensors)}. Held out: ${scoreInBrief(score)}.`;
-    },
-    oscHint: "Optional: a program that takes /mindlark/label.",
+  const select = await modelSelect(page, models);
+  const chosen = () => models.find(({ name }) => name === select.value);
+  const controls = decoderControls(page, select, {
+    describe: () => `${sensorNames(chosen().sensors)}. Held out: ${scoreInBrief(chosen().score)}.`,
+    oscHint: "Optional: a receiver, or a program that takes /mindlark/command.",
+    sensitivity: sensitivityControl(select, chosen, null, () => chosen().notes),
   });
   const person =
     state("source").simulated && personChoice(page, "The simulated person follows", CUES);

@@ -61,7 +61,7 @@ function switchSection(score) {
     switchStats(score.switch),
     el(
       "p.muted",
-      "A hit is a trial in which the cued LED came on and the other did not. Rest was scored " +
+      "A hit is a trial in which the cued command came on and no other did. Rest was scored " +
         `over ${duration(score.switch_rest_s)}, at sensitivity ${score.switch_sensitivity}, ` +
         "which you can change when you use it.",
     ),

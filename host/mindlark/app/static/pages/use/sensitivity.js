@@ -6,8 +6,11 @@ import { NO_SWITCH, switchStats } from "../../lib/switch_figures.js";
 
 const LEVELS = 5;
 
-/** `chosen()` gives the library's entry for the model in `select`. Only imagery has `budgets`. */
-export function sensitivityControl(select, chosen, budgets) {
+/**
+ * `chosen()` gives the library's entry for the model in `select`, and `notes()` what is unwise
+ * about it. Only imagery has `budgets`.
+ */
+export function sensitivityControl(select, chosen, budgets, notes = () => []) {
   const slider = el("input", { type: "range", min: 1, max: LEVELS, step: 1 });
   const hint = el("span");
   const control = field("Sensitivity", slider, hint);
@@ -16,16 +19,17 @@ export function sensitivityControl(select, chosen, budgets) {
 
   function show() {
     control.hidden = !level();
+    const warnings = notes().map((text) => el("p.note.warn", text));
     if (!level()) {
-      const cure = "Calibrate and train again to get one.";
-      return expected.replaceChildren(el("p.note.warn", `${NO_SWITCH} ${cure}`));
+      const plain = el("p.note.warn", `${NO_SWITCH} Calibrate and train again to get one.`);
+      return expected.replaceChildren(...(warnings.length ? warnings : [plain]));
     }
     hint.textContent = budgets
       ? `${level()} of ${LEVELS}: up to about ${budgets[level() - 1]} false switch-ons a ` +
         "minute in a long rest. Higher gives more hits."
       : `${level()} of ${LEVELS}. Higher answers sooner, and lights more often by mistake.`;
     const figures = chosen().score?.switch_levels?.[level() - 1];
-    expected.replaceChildren(...(figures ? [switchStats(figures)] : []));
+    expected.replaceChildren(...(figures ? [switchStats(figures)] : []), ...warnings);
   }
   function reset(sensitivity) {
     slider.value = sensitivity ?? chosen().sensitivity ?? 1;
