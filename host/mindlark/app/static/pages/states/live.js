@@ -52,7 +52,7 @@ function padCard(page) {
   page.on("decision", (decision) => {
     if (!state("decoder")) return;
     if (decision.abstained) show(`No answer: ${decision.reason}.`);
-    else show("Decoding. Each state shows its probability, and the command is filled in.", decision);
+    else show("Decoding. Each state has its probability. A command is filled in.", decision);
     silence = setTimeout(() => show("No decisions: the signal has stopped."), SILENCE_MS);
   });
   page.onLeave(() => clearTimeout(silence));
