@@ -15,7 +15,7 @@ from typing import NoReturn
 
 OLDEST_PYTHON = (3, 11)
 NEWEST_PYTHON = (3, 14)  # that constraints.txt is known to suit; CI checks on it too
-EXTRAS = {"demo": ["virtual"], "app": ["app", "headsets", "ble"]}
+EXTRAS = {"demo": ["virtual"], "app": ["app", "headsets", "ble", "mqtt"]}
 
 WINDOWS = os.name == "nt"
 CHECKOUT = Path(os.path.abspath(__file__)).parents[1]

@@ -1,3 +1,5 @@
+from .actions.output import Actions as Actions
+from .actions.output import try_action as try_action
 from .analysis.conditions import find_conditions as find_conditions
 from .analysis.figures import head_map as head_map
 from .analysis.methods.bands import Band as Band

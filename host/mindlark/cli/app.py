@@ -1,14 +1,13 @@
 """`mindlark app`"""
 
-import signal
 import sys
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mindlark.cli.common import JsonFlag, print_json, say, warn
+from mindlark.cli.common import JsonFlag, print_json, say, stopping_cleanly, warn
 from mindlark.cli.source_flags import ChannelsFlag
 from mindlark.cli.trace_flag import traceable
 
@@ -51,13 +50,12 @@ def app(
 
     address, token = (_EVERY_INTERFACE, secrets.token_urlsafe(16)) if lan else (LOOPBACK, None)
     with (
-        suppress(KeyboardInterrupt),
+        stopping_cleanly(),
         closing(Workbench(DataFolder(data_dir))) as bench,
         AppServer(bench, port, address, token) as server,
     ):
         if source is not None:
             bench.connect(source, None if channels is None else parse_channels(channels))
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a recording is finished
         lan_url = server.url(network_address()) if lan else None
         if as_json:
             print_json({"url": server.url(), "lan_url": lan_url, "data_dir": str(bench.data.root)})

@@ -3,12 +3,18 @@
 import errno
 import io
 import json
+import os
 import re
+import signal
 import sys
-from collections.abc import Iterable
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Annotated, Any
 
 import typer
+
+from mindlark.core import MindlarkError
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 
@@ -31,7 +37,8 @@ def say(text: str = "") -> None:
 
 
 def warn(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    with suppress(OSError):  # a full log must not stop a recording, or a robot from being stopped
+        print(printable(text), file=sys.stderr, flush=True)
 
 
 def warn_all(notes: Iterable[str]) -> None:
@@ -49,4 +56,24 @@ def _print_line(line: str) -> None:
     except OSError as error:
         if error.errno == errno.EINVAL:  # Windows' word for a closed pipe, on which Typer exits
             raise BrokenPipeError(errno.EPIPE, "The output was closed") from None
-        raise
+        if isinstance(error, BrokenPipeError):
+            raise
+        with suppress(OSError), open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())  # or Python's last flush fails aloud
+        raise MindlarkError(
+            f"Cannot write to standard output: {error.strerror}.",
+            "Free some space on its disk, or send it elsewhere.",
+        ) from None
+
+
+@contextmanager
+def stopping_cleanly() -> Iterator[None]:
+    """Ctrl-C ends the block quietly, and so do a service manager and a terminal that closes."""
+    with ExitStack() as restoring, suppress(KeyboardInterrupt):
+        for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
+            number = getattr(signal, name, None)
+            is_ours = threading.current_thread() is threading.main_thread()
+            if number and is_ours and signal.getsignal(number) == signal.SIG_DFL:  # not under nohup
+                restoring.callback(signal.signal, number, signal.SIG_DFL)
+                signal.signal(number, signal.default_int_handler)
+        yield

@@ -1,6 +1,8 @@
 """Decisions and LEDs as one line of the terminal."""
 
 import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from rich.console import Console
 from rich.live import Live
@@ -29,7 +31,9 @@ def gauge(probability: float) -> str:
 
 def decision_text(decision: Decision) -> Text:
     probabilities = decision.probabilities
-    if decision.label is None:
+    if decision.signal == "stale":
+        answer = "the signal is stale"
+    elif decision.label is None:
         answer = f"abstains: {decision.reason}"
     elif len(probabilities) == 2:
         first, second = probabilities
@@ -48,6 +52,11 @@ def decision_text(decision: Decision) -> Text:
         (printable(light).ljust(width), "dim" if decision.command is None else "bold"),
         printable(f"   {answer}"),
     )
+
+
+def actions_text(fired: Sequence[Mapping[str, Any]]) -> str:
+    each = (f"action {one['action']}: {one['on']} {one['state']}" for one in fired)
+    return ", ".join(each)
 
 
 def live_line(quiet: bool = False) -> Live:

@@ -15,7 +15,7 @@ from mindlark.core import MindlarkError
 # Each is a function in the module of the same name. The help lists them in this order.
 _COMMANDS = (
     *("demo", "app", "info", "convert", "train", "evaluate", "compare", "analyze", "study"),
-    *("run", "prior", "export", "ports", "record", "check", "selftest", "deploy"),
+    *("run", "actions", "prior", "export", "ports", "record", "check", "selftest", "deploy"),
 )
 
 app = typer.Typer(

@@ -1,15 +1,15 @@
 """mindlark run"""
 
 import math
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mindlark.cli import source_flags as flags
-from mindlark.cli.common import JsonFlag, print_json, say, warn_all
+from mindlark.cli.common import JsonFlag, stopping_cleanly, warn, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, MarkersFlag
 from mindlark.cli.output_flags import LslFlag, OscFlag, with_output_flags
 from mindlark.cli.switch_flags import (
@@ -24,9 +24,7 @@ from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
 
 if TYPE_CHECKING:
-    from mindlark.core import Chunk, Marker
     from mindlark.decoding.model import Model
-    from mindlark.sources.base import Source
 
 
 @traceable
@@ -55,35 +53,43 @@ def run(
     switch: SwitchFlag = True,
     frequencies: FrequenciesFlag = None,
     markers: MarkersFlag = None,
+    wait: Annotated[
+        bool, typer.Option("--wait", help="If the source is not there yet, wait for it.")
+    ] = False,
     **targets: str | None,
 ) -> None:
     """Decode a source live, until it ends or you press Ctrl-C."""
-    from mindlark.cli.live_line import decision_text, live_line
+    from mindlark.cli.following import follow, printer, tell_news
     from mindlark.decoding.recorder_forms import board_model
-    from mindlark.live.loop import begin_decoding, decode_events
+    from mindlark.live.loop import DecodingLoop, begin_decoding
     from mindlark.live.model_choice import ModelChoice, model_notes
     from mindlark.outputs.opening import open_outputs
     from mindlark.sources.opening import open_source
+    from mindlark.sources.waiting import wait_for_source
     from mindlark.tasks.descriptions import describe_task
 
     named = None if channels is None else parse_channels(channels)
     choice = ModelChoice(model, named, frequencies)
     end_s = math.inf if duration is None else duration + 1e-9
-    with ExitStack() as stack, suppress(KeyboardInterrupt):
+    with stopping_cleanly(), ExitStack() as stack:
         outputs = stack.enter_context(open_outputs(osc=osc or None, lsl=lsl, **targets))
-        opened = stack.enter_context(
-            open_source(
-                source,
-                speed=flags.parse_speed(speed),
-                channels=named,
-                rate_hz=rate,
-                gain=gain,
-                model=choice.for_opening(),
-                channel_names=channel_names,
-                board=brainflow_board,
-                markers=markers,
-            )
+        stack.callback(tell_news, list(outputs))
+        expected = choice.for_opening()
+        for output in outputs:
+            output.check(expected)
+        open_ = partial(
+            open_source,
+            source,
+            speed=flags.parse_speed(speed),
+            channels=named,
+            rate_hz=rate,
+            gain=gain,
+            model=expected,
+            channel_names=channel_names,
+            board=brainflow_board,
+            markers=markers,
         )
+        opened = stack.enter_context(wait_for_source(open_, warn) if wait else open_())
         stack.callback(outputs.close)  # before the source, whose closing may be slow
         warn_all(opened.notes)
         loaded, notes = choice.for_source(opened)
@@ -94,18 +100,8 @@ def run(
         loaded = set_switch(_with_window(loaded, per_stimulus, window), sensitivity, switch)
         if board:
             loaded = board_model(loaded)
-        decoder = begin_decoding(loaded, opened, outputs)
-        line = stack.enter_context(live_line(quiet=json))
-        decided = False
-        for decision in decode_events(decoder, _events(opened), outputs, end_s):
-            decided = True
-            if json:
-                print_json(decision.to_json())
-            elif line.console.is_terminal:
-                line.update(decision_text(decision))
-            else:
-                say(decision_text(decision).plain)
-        if not decided:
+        loop = DecodingLoop(begin_decoding(loaded, opened, outputs), outputs, opened, end_s)
+        if not follow(loop, opened, outputs, stack.enter_context(printer(outputs, json))):
             raise _no_decision(loaded, per_stimulus, opened.name)
 
 
@@ -131,10 +127,3 @@ def _no_decision(model: "Model", per_stimulus: bool, where: str) -> MindlarkErro
         f"The signal from {where} ended before the first decision.",
         f"This model needs at least {model.window_s:g} s of signal.",
     )
-
-
-def _events(source: "Source") -> Iterator["Chunk | Marker"]:
-    """Tells of an outage, even when no decision wakes the caller."""
-    while (arrived := source.read()) is not None:
-        warn_all(source.take_notes())
-        yield from arrived

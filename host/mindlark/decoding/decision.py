@@ -18,6 +18,7 @@ class Decision:
     A P300 decision also holds its stimulus marker's time and text, and `evidence`: the log
     likelihood ratio of target against non-target, which is None when it abstains.
     `watches_lights` marks an SSVEP decoder's answers, which keep a receiver's targets flickering.
+    `signal` is None unless a live signal can drive nothing: then it is "lost", "stale" or "ended".
     """
 
     time_s: float
@@ -30,6 +31,7 @@ class Decision:
     command: str | None = None
     intent: dict[str, float] | None = None
     watches_lights: bool = False
+    signal: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         line: dict[str, Any] = {
@@ -44,6 +46,8 @@ class Decision:
         if self.marker_s is not None:
             line["marker_s"] = round(self.marker_s, 6)
             line |= {"marker": self.marker, "evidence": self.evidence}
+        if self.signal is not None:
+            line["signal"] = self.signal
         return line if self.reason is None else line | {"reason": self.reason}
 
 

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from mindlark.core import Chunk, Closing, Marker, StreamInfo
 from mindlark.decoding.decision import Decision
@@ -12,6 +13,9 @@ Timeline = Callable[[float], float]  # from a moment of `host_time_s()` to the s
 
 class Output(Closing):
     """Only `deliver` is required. It and `send` hold up the next decision: keep them quick."""
+
+    def check(self, model: Model) -> None:
+        """Refuse a model that does not suit it. `run` asks before it opens the source."""
 
     def begin(
         self, model: Model, streams: Sequence[StreamInfo], timeline_s: Timeline | None
@@ -28,6 +32,17 @@ class Output(Closing):
     @abstractmethod
     def deliver(self, decision: Decision) -> None:
         """Take a decision, before the loop's caller does."""
+
+    def let_go(self) -> None:
+        """The signal is lost, stale or at its end: undo whatever the last command keeps on."""
+
+    def to_json(self) -> dict[str, Any]:
+        """What it adds to the line of the latest decision, or of letting go."""
+        return {}
+
+    def take_notes(self) -> list[str]:
+        """Sentences for the user about what has happened since the last call."""
+        return []
 
     def close(self) -> None:
         """Release whatever it holds."""

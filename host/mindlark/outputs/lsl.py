@@ -55,6 +55,7 @@ class LslOutput(Output):
             self._signals.append(outlet)
         self._markers = self._outlet(f"{name}-Markers", "Markers", ["label"], 0, "string")
         self._decisions = self._commands = None
+        self._commanded_s: float | None = None  # when the command that is on was last sent
         if classes:
             self._decisions = self._outlet(f"{name}-Decisions", "Decisions", classes, 0, "float32")
             self._commands = self._outlet(f"{name}-Commands", "Commands", ["command"], 0, "string")
@@ -72,6 +73,12 @@ class LslOutput(Output):
     def deliver(self, decision: Decision) -> None:
         self.send_decision(decision.time_s, list(decision.probabilities.values()))
         self.send_command(decision.time_s, decision.command)
+        self._commanded_s = None if decision.command is None else decision.time_s
+
+    def let_go(self) -> None:
+        if self._commanded_s is not None:
+            self.send_command(self._commanded_s, None)
+            self._commanded_s = None
 
     def send_decision(self, time_s: float, probabilities: Sequence[float]) -> None:
         if self._decisions is None:
@@ -86,6 +93,7 @@ class LslOutput(Output):
         )
 
     def close(self) -> None:
+        self.let_go()
         outlets = (*self._signals, self._decisions, self._commands)
         if any(one and one.have_consumers() for one in outlets):
             time.sleep(_LINGER_S)
@@ -154,6 +162,10 @@ class LslTarget(Output):
     def deliver(self, decision: Decision) -> None:
         if self._outlets:
             self._outlets.deliver(decision)
+
+    def let_go(self) -> None:
+        if self._outlets:
+            self._outlets.let_go()
 
     def close(self) -> None:
         self._closing.close()

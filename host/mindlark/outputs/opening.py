@@ -1,5 +1,6 @@
 """From the text of a flag, such as --osc, to open outputs: for `run`, the app and the API."""
 
+import os
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pkgutil import resolve_name
@@ -35,6 +36,11 @@ OUTPUTS = {
     "lsl": OutputKind(
         "mindlark.outputs.lsl:LslTarget", "NAME", "Also send everything as LSL streams."
     ),
+    "actions": OutputKind(
+        "mindlark.actions.output:Actions",
+        "FILE",
+        "Press keys and switch things, as this file says.",
+    ),
 }
 
 
@@ -60,8 +66,8 @@ def open_outputs(**targets: Any) -> Outputs:
                 raise MindlarkError(
                     f"open_outputs knows no output '{name}'.", f"Choose from: {known}."
                 )
-            if isinstance(target, str):
-                outputs.append(resolve_name(OUTPUTS[name].opener)(target))
+            if isinstance(target, str | os.PathLike):
+                outputs.append(resolve_name(OUTPUTS[name].opener)(os.fspath(target)))
             elif target is not None:
                 raise MindlarkError(
                     f"open_outputs needs `{name}` to be text.",

@@ -60,9 +60,17 @@ class OscOutput(Output):
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
         self._pings = 0
+        self._is_commanding = False
         self.unsent = 0
 
+    def let_go(self) -> None:
+        if self._is_commanding:
+            self._is_commanding = False
+            self.send_level(DARK)
+            self.send_command(None)
+
     def close(self) -> None:
+        self.let_go()
         self._socket.close()
 
     def notes(self, model: Model) -> list[str]:
@@ -79,6 +87,7 @@ class OscOutput(Output):
         level = command_level(classes, decision.command) if decision.intent else None
         self.send_decision(decision.label, decision.probabilities, level)
         self.send_command(decision.command)
+        self._is_commanding = decision.command is not None
 
     def send_decision(
         self,

@@ -19,6 +19,7 @@ class Source(Closing):
     recording: Recording | None = None  # what it replays, if it is not live
     lost: int = 0  # EEG samples that the link has lost so far
     connected: bool = True
+    speed: float | None = 1.0  # of its timeline against the clock, or None if it waits for no one
     battery_v: float | None = None
     measured_rate_hz: float | None = None  # by the host's clock, once enough has arrived
 

@@ -20,7 +20,7 @@ class ReplaySource(Source):
         self.streams = recording.infos
         self.notes = recording.notes
         self._events = recording_events(recording, _PACED_CHUNK_S if speed else _UNPACED_CHUNK_S)
-        self._pacer = Pacer(speed)
+        self.speed, self._pacer = speed, Pacer(speed)
 
     def read(self) -> list[Chunk | Marker] | None:
         event = next(self._events, None)

@@ -78,6 +78,10 @@ class SerialTransport:
             trace(self.name, "read", data)
         return data
 
+    def drop_input(self) -> None:
+        with self._in_use():
+            self._port.read(self._port.in_waiting)
+
     def write(self, data: bytes) -> None:
         if self.is_traced:
             trace(self.name, "write", data)
@@ -104,10 +108,10 @@ class SerialTransport:
             ) from error
 
 
-def serial_connector(port: str) -> Callable[[], SerialTransport]:
+def serial_connector(port: str, baud: int = POWER_ON_BAUD) -> Callable[[], SerialTransport]:
     """Opens `port` at the first call, and the same device at later ones."""
     names = chain([port], repeat(_lasting_name(port)))
-    return lambda: SerialTransport(next(names))
+    return lambda: SerialTransport(next(names), baud)
 
 
 def _lasting_name(port: str) -> str:

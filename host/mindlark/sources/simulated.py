@@ -40,7 +40,7 @@ class SimulatedSource(Source):
         self.person = SimulatedPerson(channels, rate_hz, seed, session)
         self.name = self.person.info.name
         self.streams = (self.person.info,)
-        self._pacer = Pacer(speed)
+        self.speed, self._pacer = speed, Pacer(speed)
         chunk_s = _LONGEST_CHUNK_S if speed is None else min(_CHUNK_S * speed, _LONGEST_CHUNK_S)
         self._chunk_samples = max(1, round(chunk_s * rate_hz))
         self._follower: CueFollower | FlashWatcher = CueFollower(self.person, ())

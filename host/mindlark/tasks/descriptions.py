@@ -66,6 +66,7 @@ class Task:
     ready_made: ReadyMade | None = None
     pages: Pages = Pages()
     debounce_s: float = 0.0  # a command that comes back sooner is the same effort, not another
+    double_s: float = 1.0  # the longest pause between the two efforts of a double
 
 
 _NETWORK = {"network": "decoding.networks.decoder:NetworkDecoder"}
@@ -99,6 +100,7 @@ IMAGERY = Task(
     network_low_hz=7.0,  # below that, a glance at the cue gives it away
     key_channels=("C3", "C4"),
     debounce_s=1.5,
+    double_s=6.0,
 )
 P300 = Task(
     "p300",
@@ -134,6 +136,7 @@ STATES = Task(
     any_sensor=True,
     learns_rest=True,
     debounce_s=0.5,
+    double_s=2.0,
 )
 SSVEP = Task(
     "ssvep",
@@ -160,7 +163,8 @@ SSVEP = Task(
     ),
     learns_rest=True,
     has_lights=True,
-    debounce_s=2.5,
+    debounce_s=3.0,
+    double_s=7.0,
 )
 TASKS = {task.name: task for task in (IMAGERY, P300, SSVEP, STATES)}
 

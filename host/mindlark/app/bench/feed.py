@@ -11,6 +11,7 @@ from mindlark.core.clock import host_time_s
 from mindlark.sources.base import Source
 
 Subscriber = Callable[[Chunk | Marker], None]
+Reader = Callable[[list[Chunk | Marker]], None]
 
 
 class Feed:
@@ -26,7 +27,7 @@ class Feed:
         self.next_sample_s = 0.0
         self.store: Callable[[list[Chunk | Marker]], None] = lambda _: None
         self._events = events
-        self._subscribers: dict[Subscriber, Callable[[], None] | None] = {}
+        self._subscribers: dict[Reader, Callable[[], None] | None] = {}
         self._marked: list[Marker] = []
 
     def begin(self, source: Source | None) -> None:
@@ -48,9 +49,21 @@ class Feed:
         self, subscriber: Subscriber, on_failure: Callable[[], None] | None = None
     ) -> Callable[[], None]:
         """To this source and later ones, until it raises. Returns the way to stop."""
+
+        def one_by_one(events: list[Chunk | Marker]) -> None:
+            for event in events:
+                if one_by_one in self._subscribers:
+                    subscriber(event)
+
+        return self.subscribe_to_reads(one_by_one, on_failure)
+
+    def subscribe_to_reads(
+        self, reader: Reader, on_failure: Callable[[], None] | None = None
+    ) -> Callable[[], None]:
+        """The same, a whole read at a time, even an empty one."""
         with self.lock:
-            self._subscribers[subscriber] = on_failure
-        return partial(self._unsubscribe, subscriber)
+            self._subscribers[reader] = on_failure
+        return partial(self._unsubscribe, reader)
 
     def mark(self, marker: Marker) -> None:
         with self.lock:
@@ -72,15 +85,14 @@ class Feed:
         for subscriber in subscribers:
             self._tell(subscriber, events)
 
-    def _unsubscribe(self, subscriber: Subscriber) -> None:
+    def _unsubscribe(self, subscriber: Reader) -> None:
         with self.lock:
             self._subscribers.pop(subscriber, None)
 
-    def _tell(self, subscriber: Subscriber, events: list[Chunk | Marker]) -> None:
+    def _tell(self, subscriber: Reader, events: list[Chunk | Marker]) -> None:
         try:
-            for event in events:
-                if subscriber in self._subscribers:
-                    subscriber(event)
+            if subscriber in self._subscribers:
+                subscriber(events)
         except Exception as error:
             with self.lock:
                 if on_failure := self._subscribers.pop(subscriber, None):

@@ -1,6 +1,5 @@
 """Decoding a source that is already running."""
 
-import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Any
@@ -8,11 +7,12 @@ from typing import Any
 from mindlark.app.bench.feed import Feed
 from mindlark.app.web.events import Events
 from mindlark.core import Chunk, Marker, MindlarkError
+from mindlark.core.errors import sentences
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
 from mindlark.decoding.switch import has_switch, model_switch, sensitivity_of
 from mindlark.live.late_start import LateDecoder, LateStart
-from mindlark.live.loop import begin_decoding, decode_events, shorthands
+from mindlark.live.loop import DecodingLoop, begin_decoding, decision_json, shorthands
 from mindlark.outputs.base import Output
 from mindlark.outputs.leds import led_classes
 from mindlark.outputs.osc import OscOutput
@@ -58,26 +58,26 @@ class LiveDecoding:
         source, outputs = self._feed.require_source(), [*shorthands(osc), *outputs]
         decoder = begin_decoding(model, source, outputs)
 
-        stopped = threading.Event()
-
-        def decode(event: Chunk | Marker) -> None:
-            for decision in decode_events(joined, [event], outputs):
-                if on_decision:
-                    on_decision(decision)
-                self._events.send("decision", decision.to_json())
-                if stopped.is_set():  # by `on_decision`, so the outputs are closed
-                    return
+        def decode(arrived: list[Chunk | Marker]) -> None:
+            for decision in loop.feed(arrived):
+                if on_decision and decision.signal != "lost":
+                    on_decision(decision)  # which may stop the decoder
+                if loop.is_news:
+                    self._events.send("decision", decision_json(decision, outputs))
+            if notes := [note for output in outputs for note in output.take_notes()]:
+                self._events.notice(sentences(notes))
 
         with self._feed.lock:
             if source is not self._feed.source:
                 raise MindlarkError("The source has just changed.", "Start the decoder again.")
             self.stop()
             joined = LateDecoder(decoder, LateStart(source.streams, self._feed.next_sample_s))
+            loop = DecodingLoop(joined, outputs, source)
             if on_stop:
                 self._undo.callback(on_stop)
-            self._undo.callback(stopped.set)
+            self._undo.callback(setattr, loop, "is_over", True)
             self._undo.callback(self._events.keep, "decoder", None)
-            self._undo.callback(self._feed.subscribe(decode, on_failure=self.stop))
+            self._undo.callback(self._feed.subscribe_to_reads(decode, on_failure=self.stop))
             self._events.keep("decoder", {"model": name} | _describe(model))
 
     def stop(self) -> None:
