@@ -19,6 +19,10 @@ pytest_plugins = ["tests.needs"]
 
 confine_lsl()
 
+# Keys are pressed only on a display that a test has started.
+for variable in ("DISPLAY", "WAYLAND_DISPLAY"):
+    os.environ.pop(variable, None)
+
 # Before NumPy loads: on matrices this small, more threads only fight over the cores.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
@@ -70,6 +74,12 @@ def _own_configuration(monkeypatch, tmp_path_factory):
     """The developer's remembered boards and pairing key stay unseen and unchanged."""
     unmade = tmp_path_factory.getbasetemp() / "configurations" / str(next(_TEST_NUMBERS))
     monkeypatch.setenv("MINDLARK_CONFIG", str(unmade))
+
+
+@pytest.fixture(autouse=True)
+def _no_uinput(monkeypatch, tmp_path_factory):
+    unmade = tmp_path_factory.getbasetemp() / "uinput"
+    monkeypatch.setattr("mindlark.actions.targets.keyboards.UINPUT", str(unmade))
 
 
 @pytest.fixture(autouse=True)

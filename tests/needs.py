@@ -8,6 +8,7 @@ MARKERS = {
     "compiler": "needs a compiler, or a simulator that one builds",
     "browser": "needs Chromium",
     "networks": "needs PyTorch",
+    "peers": "needs Mosquitto, Xvfb or the keys extra",
 }
 _BY_PATH = {
     "tests/embedded/export/": "compiler",
@@ -18,12 +19,17 @@ _BY_PATH = {
     "tests/training/networks/": "networks",
     "tests/compatibility/test_modules.py::test_every_released_function": "networks",
 }
-_BY_FIXTURE = {"browser": "browser", "recorder_port": "compiler"}
+_BY_FIXTURE = {
+    "browser": "browser",
+    "recorder_port": "compiler",
+    "broker": "peers",
+    "display": "peers",
+}
 _QUICK_PROGRAMS = ("git", "make", "micropython", "sh")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="Use no compiler, browser or PyTorch.")
+    parser.addoption("--quick", action="store_true", help="Need nothing but Python packages.")
 
 
 def pytest_configure(config):
