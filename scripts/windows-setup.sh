@@ -21,6 +21,8 @@ make_prefix() (
     trap 'wineserver --kill; wineserver --wait' EXIT
     wine wineboot --init </dev/null
     wine winecfg -v win10 </dev/null
+    # Windows that are drawn nowhere, so that a key press has one to go to.
+    wine reg add 'HKCU\Software\Wine\Drivers' /v Graphics /d null /f </dev/null
     find "$DRIVE/users" -type l -delete
     rm "$WINEPREFIX/dosdevices/z:"
 )
@@ -35,9 +37,9 @@ install_python() {
 }
 
 download_wheels() {
-    # The launcher's own extras, and one that the tests add by pasting the install advice.
+    # The launcher's own extras, and those that the tests add by pasting the install advice.
     extras=$(cd scripts && "../$BIN/python" -B -c \
-        'import start; print(*(f"--extra={e}" for e in sum(start.EXTRAS.values(), ["export"])))')
+        'import start; print(*(f"--extra={e}" for e in sum(start.EXTRAS.values(), ["export", "keys"])))')
     # Wine 8 cannot load the Rust library that later versions of typer bring.
     sed -E 's/^typer==[^ ]+/typer==0.21.1/; s/^click==[^ ]+/click==8.3.1/' constraints.txt \
         >"$WINEPREFIX/constraints.txt"

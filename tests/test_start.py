@@ -65,7 +65,7 @@ def test_make_installs_each_jobs_extras_once(checkout):
     python = shlex.quote(sys.executable)
     for word in ("demo", "app", "demo"):
         assert run(checkout, "make", f"PYTHON={python}", word).stdout == f"{word}\n"
-    assert installs(checkout) == [".[virtual]", ".[app,headsets,ble]"]
+    assert installs(checkout) == [".[virtual]", ".[app,headsets,ble,mqtt]"]
 
 
 def test_it_installs_again_after_a_change_a_move_or_the_loss_of_its_python(checkout):

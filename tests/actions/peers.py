@@ -125,7 +125,7 @@ def x_server():
 
 @contextmanager
 def x_client(display):
-    """What xev, under the pointer, gets: such as ("space", "down"). Synthetic events are left out."""
+    """What xev gets, such as ("space", "down"). Synthetic events are left out."""
     heard, shown = Heard(), threading.Event()
     command = ("stdbuf", "-oL", "xev", "-display", display, "-geometry", "1200x1000+0+0")
 
@@ -175,7 +175,7 @@ def serial_device(link):
 
 @contextmanager
 def web_server(tls=None, port=0):
-    """It hears a method, a path, the Authorization and a body. It hangs while `answers` is clear."""
+    """It hears the method, path, Authorization and body, and hangs while `answers` is clear."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -186,7 +186,7 @@ def web_server(tls=None, port=0):
                 self.send_response(server.status)
                 self.end_headers()
 
-        do_POST = do_PUT = do_GET  # noqa: N815
+        do_POST = do_PUT = do_GET
 
         def log_message(self, *_):
             pass

@@ -23,7 +23,7 @@ def actions_file(folder, *actions):
 
 
 class Driven(Actions):
-    """Takes commands by hand, ten a second of the signal's time, as a decoder of lights gives them."""
+    """Takes commands by hand, ten for each second of signal, as if from a decoder of lights."""
 
     def __init__(self, folder, *actions):
         super().__init__(actions_file(folder, *actions))

@@ -12,6 +12,7 @@ import numpy as np
 import serial
 
 import mindlark
+from mindlark.actions.file import ActionsFile
 from mindlark.core.remembered import remembered
 from mindlark.decoding.model_file import describe_model
 from mindlark.decoding.switch import has_switch
@@ -118,6 +119,10 @@ def read_rounds(folder):
     return _plain({"rounds": [played.report() for played in rounds], "unreadable": unreadable})
 
 
+def read_actions(path):
+    return _plain({"actions": [asdict(action) for action in ActionsFile(path).actions]})
+
+
 READERS = {
     ".xdf": read_xdf,
     ".mlk": read_model,
@@ -125,4 +130,5 @@ READERS = {
     "": read_rounds,
     ".trace": read_trace,
     ".json": read_configuration,
+    ".toml": read_actions,
 }

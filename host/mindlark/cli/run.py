@@ -93,11 +93,12 @@ def run(
         stack.callback(outputs.close)  # before the source, whose closing may be slow
         warn_all(opened.notes)
         loaded, notes = choice.for_source(opened)
-        warn_all([*notes, *model_notes(loaded)])
+        warn_all(notes)
         for output in outputs:
             warn_all(output.notes(loaded))
         per_stimulus = describe_task(loaded.task).per_stimulus
         loaded = set_switch(_with_window(loaded, per_stimulus, window), sensitivity, switch)
+        warn_all(model_notes(loaded))
         if board:
             loaded = board_model(loaded)
         loop = DecodingLoop(begin_decoding(loaded, opened, outputs), outputs, opened, end_s)

@@ -135,8 +135,8 @@ STATES = Task(
     scored_on="windows",
     any_sensor=True,
     learns_rest=True,
-    debounce_s=0.5,
-    double_s=2.0,
+    debounce_s=1.5,
+    double_s=4.0,
 )
 SSVEP = Task(
     "ssvep",

@@ -5,7 +5,16 @@ from pathlib import Path
 
 from mindlark.actions.action import Action
 from mindlark.actions.targets.base import mistake
+from mindlark.core import on_failure
 from mindlark.core.errors import AbsentError
+
+
+class _TidySocket(ssl.SSLSocket):
+    """paho leaves a socket open if its handshake fails, and it is tried again and again."""
+
+    def do_handshake(self, block: bool = False) -> None:
+        with on_failure(self.close):
+            super().do_handshake(block)
 
 
 def tls_context(action: Action, folder: Path, is_secure: bool) -> ssl.SSLContext | None:
@@ -17,10 +26,12 @@ def tls_context(action: Action, folder: Path, is_secure: bool) -> ssl.SSLContext
             raise mistake(action, "This address does not use TLS.", remedy, "ca_file")
         return None
     try:
-        return ssl.create_default_context(cafile=name and folder / Path(name).expanduser())
+        context = ssl.create_default_context(cafile=name and folder / Path(name).expanduser())
     except OSError:
         remedy = "Give the path of a PEM file, from the folder of the actions file."
         raise mistake(action, f"Cannot read a certificate in {name}.", remedy, "ca_file") from None
+    context.sslsocket_class = _TidySocket
+    return context
 
 
 def unreachable(name: str, error: Exception) -> AbsentError:
