@@ -18,6 +18,7 @@ class Rig(Source, Output):
     def __init__(self, monkeypatch, *looks_s):
         self.now_s, self.hop, self.looks_s, self.log, self.news = 0.0, 0, looks_s, [], []
         monkeypatch.setattr("mindlark.live.loop.host_time_s", lambda: self.now_s)
+        self.began_s = 0.0
         self.loop = DecodingLoop(self, [self], self)
 
     def read(self):
@@ -75,11 +76,18 @@ def test_a_backlog_commands_nothing_however_it_arrives(monkeypatch, speed, hops)
     assert len(rig.news) == rig.log.count("let go") == 1
 
 
-@pytest.mark.parametrize(("speed", "hops"), [(0.98, 1), (0.5, 1), (4, 1), (1, 5)])
+@pytest.mark.parametrize(("speed", "hops"), [(0.98, 1), (0.5, 1), (4, 1), (20, 50), (1, 5)])
 def test_a_source_that_drifts_or_sends_bursts_is_never_stale(monkeypatch, speed, hops):
     rig = Rig(monkeypatch, (0, 999))
     rig.play(300, speed, hops)
     assert len(rig.commanded_s()) == 3000 and rig.news == []
+
+
+def test_what_came_before_the_first_read_is_old_too(monkeypatch):
+    rig = Rig(monkeypatch, (10, 15), (61, 62))
+    rig.pass_time(60, hops=600)
+    rig.play(3)
+    assert rig.commanded_s() == pytest.approx(np.arange(610, 620) / 10)
 
 
 def test_a_source_that_stood_still_itself_is_trusted_again(monkeypatch):

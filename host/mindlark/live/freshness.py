@@ -15,8 +15,9 @@ class Freshness:
     A lag that stays put is no backlog but a source that fell behind, and so becomes the usual one.
     """
 
-    def __init__(self) -> None:
-        self._heard_s = self._usual_lag_s = math.inf
+    def __init__(self, began_s: float = math.inf) -> None:
+        self._usual_lag_s = began_s
+        self._heard_s = self._last_lag_s = math.inf
         self._window = (-math.inf, math.inf)  # when it began, and the lag then
         self._was_stale = False
 
@@ -27,7 +28,9 @@ class Freshness:
             if now_s - began_s < _LONGEST_WINDOW_S and lag_s > first_lag_s - _CATCHING_UP_S:
                 self._usual_lag_s = first_lag_s
             self._window = (now_s, lag_s)
-        self._heard_s, self._usual_lag_s = now_s, min(self._usual_lag_s, lag_s)
+        # A read behind, so that signal which comes faster than real time is not taken for old.
+        self._usual_lag_s = min(self._usual_lag_s, self._last_lag_s)
+        self._heard_s, self._last_lag_s = now_s, lag_s
 
     def is_lost(self, now_s: float) -> bool:
         return now_s - self._heard_s > LOST_S

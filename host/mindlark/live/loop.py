@@ -68,7 +68,7 @@ def decode(
     """
     outputs = [*shorthands(osc, lsl), *outputs]
     decoder = begin_decoding(model, source, outputs)
-    if isinstance(source, Source):
+    if isinstance(source, Source) and type(source).__iter__ is Source.__iter__:
         return DecodingLoop(decoder, outputs, source).run(iter(source.read, None))
     events = recording_events(source) if isinstance(source, Recording) else source
     return decode_events(decoder, events, outputs)
@@ -109,8 +109,9 @@ class DecodingLoop:
         end_s: float = math.inf,
     ) -> None:
         self._decoder, self._outputs, self._end_s = decoder, outputs, end_s
-        self._real_time = source if source and source.speed == 1 else None
-        self._freshness = Freshness()
+        began_s = None if source is None else source.began_s
+        self._real_time = None if began_s is None else source
+        self._freshness = Freshness(math.inf if began_s is None else began_s)
         self.last: Decision | None = None  # that the outputs got, until they let go
         self._stale_command: str | None = None
         self.is_news, self.is_over = True, False
@@ -168,7 +169,7 @@ class DecodingLoop:
         return not is_file and self._freshness.is_lost(host_time_s())
 
     def _deliver(self, decision: Decision) -> Decision:
-        if self._real_time and self._freshness.is_stale(decision.time_s, host_time_s()):
+        if self._real_time is not None and self._freshness.is_stale(decision.time_s, host_time_s()):
             self._stale_command = decision.command
             self.let_go("stale")
             return replace(decision, command=None, signal="stale")

@@ -19,7 +19,9 @@ class Source(Closing):
     recording: Recording | None = None  # what it replays, if it is not live
     lost: int = 0  # EEG samples that the link has lost so far
     connected: bool = True
-    speed: float | None = 1.0  # of its timeline against the clock, or None if it waits for no one
+    # Set by one that runs in real time, so that a pause or a loss is noticed: when its timeline
+    # began by `host_time_s()`, or infinity if it begins with the first read.
+    began_s: float | None = None
     battery_v: float | None = None
     measured_rate_hz: float | None = None  # by the host's clock, once enough has arrived
 

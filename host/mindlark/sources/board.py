@@ -80,7 +80,8 @@ class BoardSource(Source):
         """The board has just started: its next sample is sample 0."""
         self._events: queue.SimpleQueue[Chunk | Marker] = queue.SimpleQueue()
         self._failure: Exception | None = None
-        self._clock = SampleClock(host_time_s())
+        self.began_s = host_time_s()
+        self._clock = SampleClock(self.began_s)
         self._origin = 0  # the index of the first sample since the board last started
         self._next_index = 0
         self._bursty_seconds: set[int] = set()

@@ -1,5 +1,7 @@
 """A recording played back as if it were live."""
 
+import math
+
 from mindlark.core import Chunk, Marker, Recording
 from mindlark.core.chunks import recording_events
 from mindlark.sources.base import Source
@@ -20,7 +22,8 @@ class ReplaySource(Source):
         self.streams = recording.infos
         self.notes = recording.notes
         self._events = recording_events(recording, _PACED_CHUNK_S if speed else _UNPACED_CHUNK_S)
-        self.speed, self._pacer = speed, Pacer(speed)
+        self._pacer = Pacer(speed)
+        self.began_s = math.inf if speed == 1 else None
 
     def read(self) -> list[Chunk | Marker] | None:
         event = next(self._events, None)

@@ -40,7 +40,8 @@ class SimulatedSource(Source):
         self.person = SimulatedPerson(channels, rate_hz, seed, session)
         self.name = self.person.info.name
         self.streams = (self.person.info,)
-        self.speed, self._pacer = speed, Pacer(speed)
+        self._pacer = Pacer(speed)
+        self.began_s = math.inf if speed == 1 else None
         chunk_s = _LONGEST_CHUNK_S if speed is None else min(_CHUNK_S * speed, _LONGEST_CHUNK_S)
         self._chunk_samples = max(1, round(chunk_s * rate_hz))
         self._follower: CueFollower | FlashWatcher = CueFollower(self.person, ())
