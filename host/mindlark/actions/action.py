@@ -39,11 +39,11 @@ class Action:
 
 
 class ActionError(MindlarkError):
-    """A mistake at `key` of the action with this `number`. The file adds its name and the line."""
+    """A `fault` at `key` of the action with this `number`. The file says `where` that is."""
 
-    def __init__(self, number: int, key: str, cause: str, remedy: str) -> None:
-        super().__init__(cause, remedy)
-        self.number, self.key = number, key
+    def __init__(self, number: int, key: str, fault: str, remedy: str, where: str = "") -> None:
+        super().__init__(f"{where}: {fault}" if where else fault, remedy)
+        self.number, self.key, self.fault = number, key, fault
 
 
 def state_text(is_on: bool) -> str:

@@ -59,10 +59,8 @@ class ActionsFile:
         try:
             yield
         except ActionError as error:
-            where = f"{self.path}, line {self._line(error.number, error.key)}"
-            raise ActionError(
-                error.number, error.key, f"{where}: {error.cause}", error.remedy
-            ) from None
+            where = f"{self.path}, line {self.line(error.number, error.key)}"
+            raise ActionError(error.number, error.key, error.fault, error.remedy, where) from None
 
     def _tables(self) -> list[dict[str, Any]]:
         try:
@@ -81,7 +79,7 @@ class ActionsFile:
             raise ActionError(0, key, f"{key} is not inside an action.", _EXAMPLE)
         return tables
 
-    def _line(self, number: int, key: str) -> int:
+    def line(self, number: int, key: str = "") -> int:
         """tomllib keeps no positions, so this finds how much of the file it takes to hold `key`."""
         lines, whole = self.text.split("\n"), 0
         for count in range(1, len(lines) + 1):

@@ -1,6 +1,7 @@
 """The modules of routes that make up the app. Their pages are listed in static/pages.js."""
 
 from mindlark.app import controls, imagery, library, paradigms, receivers, states, train, use
+from mindlark.app.actions import feature as actions
 from mindlark.app.catch import feature as catch
 from mindlark.app.p300 import feature as p300
 from mindlark.app.setup import check, connect
@@ -17,6 +18,7 @@ FEATURES = [
     train,
     use,
     receivers,
+    actions,
     catch,
     p300,
     states,

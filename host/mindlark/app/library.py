@@ -12,7 +12,7 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body, get
 from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.model_file import load_model
-from mindlark.decoding.switch import has_switch, sensitivity_of
+from mindlark.decoding.switch import command_names, has_switch, sensitivity_of
 from mindlark.formats import read_recording
 from mindlark.live.model_choice import model_notes
 from mindlark.tasks.descriptions import describe_task
@@ -104,6 +104,7 @@ def _describe_model(path: Path) -> dict[str, Any]:
         "summary": task.pages.summary.format(classes=", ".join(names), either=" or ".join(names)),
         "any_sensor": task.any_sensor,
         "classes": model.classes,
+        "commands": command_names(model),
         "channels": model.channels,
         "sensors": sorted({part["sensor"] for part in model.settings.get("parts", ())} or {"eeg"}),
         "score": model.score,

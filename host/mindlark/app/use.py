@@ -91,7 +91,9 @@ def _start(bench: Workbench, body: Body) -> None:
     model = _chosen_model(bench, body)
     with asked_outputs(bench, body) as outputs:
         notes = [note for output in outputs for note in output.notes(model)]
-        bench.decoding.start(model, body.text("model"), on_stop=outputs.close, outputs=outputs)
+        bench.decoding.start(
+            model, body.text("model"), on_stop=outputs.close, outputs=outputs, with_actions=True
+        )
     if notes:
         bench.events.notice(sentences(notes))
 

@@ -5,12 +5,13 @@ from contextlib import ExitStack
 from typing import Any
 
 from mindlark.app.bench.feed import Feed
+from mindlark.app.bench.live_actions import LiveActions
 from mindlark.app.web.events import Events
 from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.core.errors import sentences
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
-from mindlark.decoding.switch import has_switch, model_switch, sensitivity_of
+from mindlark.decoding.switch import command_names, has_switch, model_switch, sensitivity_of
 from mindlark.live.late_start import LateDecoder, LateStart
 from mindlark.live.loop import DecodingLoop, begin_decoding, decision_json, shorthands
 from mindlark.outputs.base import Output
@@ -21,9 +22,11 @@ from mindlark.tasks.descriptions import describe_task
 
 def _describe(model: Model) -> dict[str, Any]:
     """`leds` are the classes of the left and the right LED, and `threshold` where one lights."""
+    commands = command_names(model)
     return {
         "classes": list(model.classes),
-        "leds": [model.classes[at] for at in led_classes(model.classes)],
+        "commands": commands,
+        "leds": [commands[at] for at in led_classes(commands)],
         "threshold": model_switch(model).on,
         "sensitivity": sensitivity_of(model) if has_switch(model) else None,
         "has_lights": describe_task(model.task).has_lights,
@@ -33,8 +36,8 @@ def _describe(model: Model) -> dict[str, Any]:
 class LiveDecoding:
     """At most one decoder. Its decisions are timed on the source's timeline, and published."""
 
-    def __init__(self, feed: Feed, events: Events) -> None:
-        self._feed, self._events = feed, events
+    def __init__(self, feed: Feed, events: Events, actions: LiveActions | None = None) -> None:
+        self._feed, self._events, self._actions = feed, events, actions
         self._undo = ExitStack()
         events.keep("decoder", None)
 
@@ -47,15 +50,19 @@ class LiveDecoding:
         osc: OscOutput | None = None,
         flicker_agreed: bool = False,
         outputs: Sequence[Output] = (),
+        with_actions: bool = False,
     ) -> None:
         """In place of any other decoder. One of lights makes a receiver's targets flicker.
 
-        The `outputs` are the caller's to close, in `on_stop`.
+        The `outputs` are the caller's to close, in `on_stop`. A game fires no actions.
         """
         task = describe_task(model.task)
         if task.has_lights and not flicker_agreed:
             raise MindlarkError(f"{name} needs lights that flicker.", task.pages.only_there)
         source, outputs = self._feed.require_source(), [*shorthands(osc), *outputs]
+        if actions := self._actions if with_actions else None:
+            actions.check(model)
+            outputs.append(actions)
         decoder = begin_decoding(model, source, outputs)
 
         def decode(arrived: list[Chunk | Marker]) -> None:
@@ -75,6 +82,9 @@ class LiveDecoding:
             loop = DecodingLoop(joined, outputs, source)
             if on_stop:
                 self._undo.callback(on_stop)
+            if actions:
+                actions.follow(model)
+                self._undo.callback(actions.follow, None)
             self._undo.callback(setattr, loop, "is_over", True)
             self._undo.callback(self._events.keep, "decoder", None)
             self._undo.callback(self._feed.subscribe_to_reads(decode, on_failure=self.stop))

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from mindlark.app.bench.feed import Feed
+from mindlark.app.bench.live_actions import LiveActions
 from mindlark.app.bench.live_decoding import LiveDecoding
 from mindlark.app.bench.live_recording import LiveRecording
 from mindlark.app.bench.person_steering import PersonSteering
@@ -30,7 +31,8 @@ class Workbench:
         self.jobs = Jobs(self.events)
         self.feed = Feed(self.events)
         self.recording = LiveRecording(self.feed, self.events, data, self._switching)
-        self.decoding = LiveDecoding(self.feed, self.events)
+        self.actions = LiveActions(data.root / "actions.toml", self.events)
+        self.decoding = LiveDecoding(self.feed, self.events, self.actions)
         self.person = PersonSteering(self.feed)
         self.speed = 1.0  # of the simulated person and of files
         self._source_text = ""
@@ -94,6 +96,7 @@ class Workbench:
             finally:
                 self._halt_reader()
                 self._drop_source()
+                self.actions.close()
 
     def _start_reader(self, source: Source) -> None:
         self.feed.begin(source)

@@ -49,7 +49,13 @@ class FreeUse:
             notes = [note for output in outputs for note in _notes(output, model)]
             with bench.feed.lock:
                 bench.decoding.start(
-                    model, name, self._watch, ended, flicker_agreed=True, outputs=outputs
+                    model,
+                    name,
+                    self._watch,
+                    ended,
+                    flicker_agreed=True,
+                    outputs=outputs,
+                    with_actions=True,
                 )
                 self._running = run = self._runs = self._runs + 1
                 self._heard_s = host_time_s()

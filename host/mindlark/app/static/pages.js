@@ -3,9 +3,10 @@ const LOOK = { paradigm: "Look", style: "ssvep" };
 // Each entry is pages/FILE.js with FILE.css. `file` is the `id` unless given. Steps go in this order.
 // A page with `task`, a line that describes it, is listed in the Tasks menu. Pages with the same
 // `paradigm` share one link, and are its lettered steps. `style` names a shared CSS file.
+// One that `isWindow` opens in a small window of its own, with no navigation.
 /**
  * @type {{id: string, title: string, needsSource: boolean, step?: boolean, file?: string,
- *   style?: string, task?: string, paradigm?: string}[]}
+ *   style?: string, task?: string, paradigm?: string, isWindow?: boolean}[]}
  */
 export const PAGES = [
   { id: "connect", title: "Connect", step: true, needsSource: false },
@@ -37,6 +38,15 @@ export const PAGES = [
     title: "Viewing",
     task: "Rest and series of pictures, for a study",
     needsSource: true,
+  },
+  { id: "actions", title: "Actions", needsSource: false },
+  {
+    id: "targets",
+    file: "ssvep/window",
+    style: "ssvep",
+    title: "Lights",
+    needsSource: true,
+    isWindow: true,
   },
   { id: "library", title: "Library", step: false, needsSource: false },
 ];

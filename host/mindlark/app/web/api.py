@@ -34,6 +34,14 @@ class Body:
 
         return self._take(key, default, fits, "a list of names")
 
+    def table(self, key: str) -> dict[str, Any]:
+        def fits(value: Any) -> bool:
+            return isinstance(value, dict) and all(
+                _is_text(one) or isinstance(one, int | float) for one in value.values()
+            )
+
+        return self._take(key, _REQUIRED, fits, "an object of texts, numbers and ticks")
+
     def flag(self, key: str, default: bool = False) -> bool:
         return self._take(key, default, lambda value: isinstance(value, bool), "true or false")
 

@@ -1,5 +1,6 @@
 // Starts and stops the decoder with a chosen model and an optional OSC target.
 
+import { firingControl, keepFromOwnKeys } from "./actions.js";
 import { post } from "./api.js";
 import { button, el, field } from "./dom.js";
 import { state } from "./events.js";
@@ -45,7 +46,10 @@ export function decoderControls(
     });
   const toggle = button(
     "Start",
-    () => (state("decoder") ? post("/api/use/stop") : start()),
+    () => {
+      keepFromOwnKeys(toggle);
+      return state("decoder") ? post("/api/use/stop") : start();
+    },
     "primary",
   );
   page.on("decoder", (decoder) => {
@@ -63,6 +67,7 @@ export function decoderControls(
     field("Model", select, hint),
     sensitivity?.element,
     receiver,
+    firingControl(page),
     el(".actions", toggle, more),
   );
 }

@@ -17,6 +17,16 @@ export function field(label, control, hint) {
 
 export const stat = (value, name) => el(".stat", el("strong", value), el("span", name));
 
+/** A line that shows only while there is something to `say`. */
+export function note() {
+  const node = el("p.note", { role: "status", hidden: true });
+  const say = (text, tone = "warn") => {
+    Object.assign(node, { hidden: !text, className: `note ${tone}` });
+    if (node.textContent !== text) node.textContent = text ?? "";
+  };
+  return { node, say };
+}
+
 /** A button that ignores presses while its action runs. It keeps the keyboard's focus. */
 export function button(text, action, className = "") {
   const onclick = async (event) => {

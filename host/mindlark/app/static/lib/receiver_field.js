@@ -1,7 +1,7 @@
 // Where decisions go: a remembered receiver or any address, and a test of it.
 
 import { get, post } from "./api.js";
-import { button, el, field } from "./dom.js";
+import { button, el, field, note } from "./dom.js";
 import { state } from "./events.js";
 
 const HINT = "Optional: a receiver's name or address, or another program's address.";
@@ -18,11 +18,7 @@ export function receiverField(hint = HINT) {
     oninput: () => show(),
   });
   const names = el("datalist", { id: "receivers" });
-  const outcome = el("p.note", { role: "status", hidden: true });
-
-  function show(text = "", tone = "") {
-    Object.assign(outcome, { textContent: text, className: `note ${tone}`, hidden: !text });
-  }
+  const { node: outcome, say: show } = note();
 
   function showRefusal(error) {
     if (!error.remedy) throw error;
@@ -35,7 +31,7 @@ export function receiverField(hint = HINT) {
   }
 
   async function test() {
-    show("Watch the LEDs: left, then right.");
+    show("Watch the LEDs: left, then right.", "");
     const { passed, result, remedy } = await post("/api/receivers/test", { osc: input.value });
     show(`${result} ${passed ? IF_DARK : remedy}`, passed ? "good" : "bad");
   }

@@ -66,6 +66,7 @@ async function show(main, nav, isArriving = false) {
   if (signal.aborted) return;
   const root = el(".stack", { "data-page": entry.id });
   document.title = `${entry.title} · Mindlark`;
+  document.body.classList.toggle("window", Boolean(entry.isWindow));
   nav.replaceChildren(...navigation(entry));
   main.replaceChildren(
     el(".heading", el("h1", { tabindex: -1 }, entry.title), paradigmSteps(entry)),
@@ -99,7 +100,7 @@ function navigation(current) {
       link({ id, title: paradigm }, paradigm === current.paradigm),
     ),
     tasks,
-    ...links((page) => !page.step && !page.task && !page.paradigm),
+    ...links((page) => !page.step && !page.task && !page.paradigm && !page.isWindow),
   ];
 }
 

@@ -11,7 +11,8 @@ export function startStatus(root) {
       root.replaceChildren(...next);
     }
   };
-  for (const topic of ["online", "source", "link", "recording", "decoder"]) on(topic, draw);
+  for (const topic of ["online", "source", "link", "recording", "decoder", "actions"])
+    on(topic, draw);
 }
 
 function badges() {
@@ -21,7 +22,7 @@ function badges() {
   const isSilent = state("link")?.connected === false;
   return [
     state("recording") && el("span.badge.bad", "● Recording"),
-    state("decoder") && el("span.badge", "Decoding"),
+    state("decoder") && el("span.badge", state("actions")?.firing ? "Firing actions" : "Decoding"),
     isSilent ? el("span.badge.warn", "! No signal") : el("span.badge.good", `✓ ${source.name}`),
   ];
 }

@@ -24,7 +24,7 @@ export function warningCard(warning, onAnswer) {
     el(
       ".actions",
       button("I have read this, and agree to flicker", agree),
-      el("a", { href: "#/calibrate" }, "Imagine instead, with no flicker"),
+      el("a.instead", { href: "#/calibrate" }, "Imagine instead, with no flicker"),
     ),
   );
   onAnswer(hasAgreed);
