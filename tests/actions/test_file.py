@@ -89,6 +89,7 @@ def test_the_defaults_and_a_light_that_is_called_by_a_number(cli, tmp_path):
     path.write_text("[[action]]\non = 13\nkey = 1\n")
     (action,) = ActionsFile(path).actions
     assert (action.on, action.name, action.target, action.mode) == ("13", "13", "1", "press")
-    assert cli("actions", path).stdout == "1  13: press key\n"
+    path.write_text('[[action]]\non = 13\nserial = "COM3"\n')
+    assert cli("actions", path).stdout == "1  13: press serial\n"
     assert cli("actions", path, "--json").json["actions"][0]["on"] == "13"
     assert "It has 1" in cli("actions", path, "--try", 2).error

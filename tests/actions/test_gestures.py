@@ -65,7 +65,10 @@ def test_actions_on_one_switch_share_its_state(tmp_path, arduino):
 def test_one_hold_ends_before_the_next_begins_and_repeats_only_on_the_wire(tmp_path, arduino):
     hold = {"mode": "hold", "serial": arduino.port}
     with Driven(tmp_path, {"on": "go", "repeat_s": 0.3, **hold}, {"on": "back", **hold}) as actions:
-        fired = actions.command("back") + actions.command("go", 0.7)
+        fired = []
+        for command in ["back"] + ["go"] * 7:
+            fired += actions.command(command)
+            actions.flush()  # a target that is busy gets no repeat
     assert fired == [("back", "ON"), ("back", "OFF"), ("go", "ON")]
     assert arduino.wait_for(6) == ["back ON", "back OFF", *["go ON"] * 3, "go OFF"]
 

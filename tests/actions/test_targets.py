@@ -7,6 +7,7 @@ import ssl
 import struct
 import subprocess
 import sys
+import threading
 import types
 from base64 import b64encode
 
@@ -123,6 +124,71 @@ def test_a_hung_server_holds_up_no_other_target_and_gets_no_old_presses(tmp_path
         assert arduino.wait_for(5) == ["go ON"] * 5
         assert "timed out" in actions.told(1)[0]
     assert 1 <= len(web.heard) <= 2 and actions.take_notes() == []
+
+
+def paths(web):
+    return [path for _, path, *_ in web.heard]
+
+
+def test_a_slow_server_gets_no_queue_of_repeats_and_its_paths_in_order(tmp_path, web):
+    web.answers.clear()
+    ways = [
+        {"on": on, "mode": "hold", "repeat_s": 0.1, "url": f"{web.url}/{on}/{{state}}"}
+        for on in ("forward", "back")
+    ]
+    with Driven(tmp_path, *ways) as actions:
+        actions.command("forward")
+        web.heard.wait_for(1)
+        actions.command("forward", 2)
+        actions.command("back")
+        actions.let_go()
+        web.answers.set()
+        actions.flush()
+        assert paths(web) == ["/forward/ON", "/forward/OFF", "/back/ON", "/back/OFF"]
+
+
+def test_a_release_that_a_busy_server_refuses_is_sent_again(tmp_path, web):
+    with Driven(tmp_path, {"on": "go", "mode": "hold", "url": f"{web.url}/{{state}}"}) as actions:
+        web.status = 503
+        actions.look("go")
+        assert "503" in actions.told(1)[0]
+        web.heard.wait_for(3)
+        web.status = 200
+        assert "works again" in actions.told(2)[1]
+    assert paths(web)[0] == "/ON" and set(paths(web)[1:]) == {"/OFF"}
+
+
+def test_ctrl_c_during_the_release_does_not_cut_it_short(tmp_path, web):
+    web.answers.clear()
+    actions = Driven(tmp_path, {"on": "go", "mode": "hold", "url": f"{web.url}/{{state}}"})
+    actions.command("go")
+    (courier,) = actions._couriers.values()
+    ended = courier._has_ended = threading.Event()
+
+    def interrupted(_):
+        del ended.wait
+        web.answers.set()
+        raise KeyboardInterrupt
+
+    ended.wait = interrupted
+    actions.close()
+    assert paths(web) == ["/ON", "/OFF"]
+
+
+def test_a_program_s_off_waits_for_its_on_and_a_late_failure_is_told(tmp_path, monkeypatch):
+    monkeypatch.setattr("mindlark.actions.targets.program._TURN_S", 0.0)
+    script = "[ $0 = ON ] && sleep 0.2; echo $0 >> log"
+    tried(tmp_path, mode="hold", program=["sh", "-c", script, "{state}"])
+    assert (tmp_path / "log").read_text().split() == ["ON", "OFF"]
+    with pytest.raises(MindlarkError, match="exit code 3"):
+        tried(tmp_path, program=["sh", "-c", "sleep 0.2; exit 3"])
+
+
+@pytest.mark.parametrize(
+    "target", [{"program": ["python lamp.py"]}, {"url": "https://127.0.0.1", "ca_file": "~no1/a"}]
+)
+def test_checking_a_file_finds_what_this_computer_lacks(cli, tmp_path, target):
+    assert ", line " in cli("actions", actions_file(tmp_path, {"on": "go"} | target)).error
 
 
 def test_a_program_gets_a_name_as_one_argument_and_no_shell(tmp_path):

@@ -15,6 +15,8 @@ from mindlark.core.extras import quoted
 
 _LATE_S = 2.0  # a press that has waited this long is no longer wanted
 _RETRY_S = 0.5
+_LONGEST_TURN_S = _LATE_S + TIMEOUT_S
+_Letter = tuple[float, Action, bool]  # when it was posted, and whether it says ON
 
 
 class Courier:
@@ -28,22 +30,35 @@ class Courier:
         self.trouble: MindlarkError | None = None
         self.dropped = 0
         self.has_tried = threading.Event()  # to connect
-        self._mail: queue.SimpleQueue[tuple[float, Action, bool] | None] = queue.SimpleQueue()
+        self._mail: queue.SimpleQueue[_Letter | threading.Event | None] = queue.SimpleQueue()
+        self._is_sending = False
+        self._has_ended = threading.Event()
         self._held: dict[Hashable, Action] = {}  # what the target may have on, and must not keep
         self._owed: dict[Hashable, Action] = {}
-        self._thread = threading.Thread(target=self._run, name=target.name, daemon=True)
-        self._thread.start()
+        threading.Thread(target=self._run, name=target.name, daemon=True).start()
 
     def post(self, action: Action, is_on: bool) -> None:
         self._mail.put((host_time_s(), action, is_on))
 
+    def repeat(self, action: Action) -> None:
+        """Only if the target keeps up: repeats that queued would hold back the release."""
+        if self._mail.empty() and not self._is_sending:
+            self.post(action, True)
+
+    def flush(self) -> None:
+        """Wait until what was posted has been sent or dropped."""
+        self._mail.put(reached := threading.Event())
+        reached.wait(_LONGEST_TURN_S)
+
     def finish(self) -> None:
         """Send what is waiting, release what is held, and close the target."""
         self._mail.put(None)
-        self._deadline_s = host_time_s() + _LATE_S + TIMEOUT_S
+        self._deadline_s = host_time_s() + _LONGEST_TURN_S
 
     def join(self) -> None:
-        self._thread.join(self._deadline_s - host_time_s())
+        while not self._has_ended.is_set() and host_time_s() < self._deadline_s:
+            with suppress(KeyboardInterrupt):  # an impatient second Ctrl-C must leave nothing on
+                self._has_ended.wait(self._deadline_s - host_time_s())
         for action in list(self._held.values()):
             self._tell(f"{self.target.name} could not be told that {action.name} is OFF.")
 
@@ -51,12 +66,17 @@ class Courier:
         self._attempt(self._catch_up)
         self.has_tried.set()
         while True:
+            self._is_sending = False
             try:
                 if (letter := self._mail.get(timeout=_RETRY_S)) is None:
                     break
             except queue.Empty:
                 self._attempt(self._catch_up)
                 continue
+            if isinstance(letter, threading.Event):
+                letter.set()
+                continue
+            self._is_sending = True
             posted_s, action, is_on = letter
             if not is_on and (switch := self.target.switch(action)) in self._held:
                 self._owed[switch] = action
@@ -71,8 +91,13 @@ class Courier:
         self._owed = dict(self._held)
         if self._owed:
             self._attempt(self._catch_up)
-        with suppress(Exception):
+        try:
             self.target.close()
+        except MindlarkError as error:
+            self._report(error)
+        except Exception:  # a link that is already broken
+            pass
+        self._has_ended.set()
 
     def _catch_up(self) -> None:
         if self.target.connect():

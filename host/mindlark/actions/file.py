@@ -1,5 +1,6 @@
 """Reading an actions file, and naming the line of a mistake. docs/using/actions.md has its keys."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Sequence
@@ -42,7 +43,7 @@ class ActionsFile:
     """The checked `actions` of the file at `path`, or of `text` that is to be saved there."""
 
     def __init__(self, path: str | Path, text: str | None = None) -> None:
-        self.path = Path(path).expanduser()
+        self.path = Path(os.path.expanduser(path))
         self.text = _read_text(self.path) if text is None else text
         with self.naming_lines():
             self.actions = [_action(*one) for one in enumerate(self._tables(), start=1)]

@@ -105,6 +105,10 @@ class Actions(Output):
             self._release()
             self.fired, self._unreported = self._unreported, []
 
+    def flush(self) -> None:
+        for courier in list(self._couriers.values()):
+            courier.flush()
+
     def to_json(self) -> dict[str, Any]:
         return {"actions": self.fired}
 
@@ -129,7 +133,7 @@ class Actions(Output):
         if (sent_s := self._holds_s.get(action)) is None:
             self._fire(action, True)
         elif action.repeat_s and time_s - sent_s + _ROUNDING_S >= action.repeat_s:
-            self._couriers[self._targets[action]].post(action, True)
+            self._couriers[self._targets[action]].repeat(action)
         else:
             return
         self._holds_s[action] = time_s

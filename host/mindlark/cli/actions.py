@@ -21,10 +21,12 @@ def actions(
 ) -> None:
     """Check an actions file and list its actions, or try one."""
     from mindlark.actions.file import ActionsFile
-    from mindlark.actions.output import try_action
+    from mindlark.actions.output import Actions, try_action
 
     checked = ActionsFile(file)
     if number is None:
+        if checked.actions:
+            Actions(checked)  # which connects to nothing, but finds what this computer lacks
         if json:
             print_json({"actions": [action.to_json() for action in checked.actions]})
         else:

@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 
@@ -17,7 +16,6 @@ from mindlark.outputs.base import Output
 from mindlark.sources.base import Source
 
 _Show = Callable[[Decision | None], None]
-_RELEASING_S = 0.3
 
 
 def follow(loop: DecodingLoop, source: Source, outputs: Sequence[Output], show: _Show) -> bool:
@@ -33,7 +31,7 @@ def follow(loop: DecodingLoop, source: Source, outputs: Sequence[Output], show: 
                         show(decision)
                 if is_suspending.is_set():
                     show(loop.let_go("lost"))
-                    _suspend(is_suspending)
+                    _suspend(is_suspending, outputs)
     except BaseException:
         with suppress(OSError, MindlarkError):  # standard output may be what failed
             show(loop.let_go("ended"))
@@ -80,9 +78,10 @@ def _deferred_ctrl_z() -> Iterator[threading.Event]:
         yield asked
 
 
-def _suspend(asked: threading.Event) -> None:
+def _suspend(asked: threading.Event, outputs: Sequence[Output]) -> None:
     asked.clear()
-    time.sleep(_RELEASING_S)
+    for output in outputs:
+        output.flush()
     if sys.platform != "win32":
         os.kill(os.getpid(), signal.SIGSTOP)
 

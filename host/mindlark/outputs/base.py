@@ -36,6 +36,9 @@ class Output(Closing):
     def let_go(self) -> None:
         """The signal is lost, stale or at its end: undo whatever the last command keeps on."""
 
+    def flush(self) -> None:
+        """Return once what it has taken is sent. The process is about to be suspended."""
+
     def to_json(self) -> dict[str, Any]:
         """What it adds to the line of the latest decision, or of letting go."""
         return {}

@@ -11,6 +11,7 @@ from typing import ClassVar
 from mindlark.actions.action import Action, state_text
 from mindlark.actions.targets import base
 from mindlark.core import MindlarkError
+from mindlark.core.clock import host_time_s
 
 _TURN_S = 0.5  # one that ends by then is over before the next begins
 _MOST_RUNNING = 4
@@ -38,6 +39,7 @@ class ProgramTarget(base.Target):
             raise base.mistake(first, cause, "Give the program that it starts.")
         self._path = os.path.abspath(found)
         self._running: list[subprocess.Popen[bytes]] = []
+        self._latest: tuple[threading.Thread, float] | None = None  # its waiter, and its start
 
     @staticmethod
     def check(action: Action) -> None:
@@ -56,6 +58,8 @@ class ProgramTarget(base.Target):
         if is_on and len(self._running) >= _MOST_RUNNING:
             cause = f"{self.name} is still running {_MOST_RUNNING} times, so it was not started."
             raise MindlarkError(cause, "Close it, or make it end sooner.")
+        if not is_on:
+            self._await_latest(base.TIMEOUT_S)  # or this OFF could overtake its ON
         told = {"ON": action.on, "NAME": action.name, "STATE": state_text(is_on)}
         process = subprocess.Popen(
             [self._path, *(base.filled(word, action, is_on) for word in action.target[1:])],
@@ -69,5 +73,15 @@ class ProgramTarget(base.Target):
         self._running.append(process)
         waiting = threading.Thread(target=process.wait, daemon=True)
         waiting.start()
-        waiting.join(_TURN_S)
+        self._latest = waiting, host_time_s()
+        self._await_latest(_TURN_S)
         self.connect()
+
+    def close(self) -> None:
+        self._await_latest(base.TIMEOUT_S)
+        self.connect()
+
+    def _await_latest(self, age_s: float) -> None:
+        if self._latest:
+            waiting, started_s = self._latest
+            waiting.join(started_s + age_s - host_time_s())

@@ -1,5 +1,6 @@
 """Checking a server's certificate, and saying why a connection failed."""
 
+import os
 import ssl
 from pathlib import Path
 
@@ -26,7 +27,7 @@ def tls_context(action: Action, folder: Path, is_secure: bool) -> ssl.SSLContext
             raise mistake(action, "This address does not use TLS.", remedy, "ca_file")
         return None
     try:
-        context = ssl.create_default_context(cafile=name and folder / Path(name).expanduser())
+        context = ssl.create_default_context(cafile=name and folder / os.path.expanduser(name))
     except OSError:
         remedy = "Give the path of a PEM file, from the folder of the actions file."
         raise mistake(action, f"Cannot read a certificate in {name}.", remedy, "ca_file") from None
