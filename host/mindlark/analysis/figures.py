@@ -95,7 +95,8 @@ def head_map(
     places = np.array([_positions()[key] for key in shown]).reshape(-1, 2)
     levels = np.array([value for _, value in shown.values()])
     low, high = limits if limits[0] < limits[1] else (limits[0] - 0.5, limits[0] + 0.5)
-    smooth = smooth and len(shown) >= _FEWEST_TO_INTERPOLATE and np.ptp(places, axis=0).min() > 0.5
+    smooth = smooth and len(shown) >= _FEWEST_TO_INTERPOLATE
+    smooth = smooth and bool(np.ptp(places, axis=0).min() > 0.5)
     if smooth:
         viz.plot_topomap(
             levels,

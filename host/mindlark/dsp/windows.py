@@ -28,7 +28,8 @@ class CovarianceWindows:
     def __init__(self, bank: FilterBank, taper: Floats, recent_hops: int = 0) -> None:
         self._bank = bank
         self._length = len(taper)
-        tapers = np.array([taper] + [np.arange(len(taper))[::-1] < recent_hops] * bool(recent_hops))
+        is_recent = np.arange(len(taper))[::-1] < recent_hops
+        tapers = np.array([taper] + [is_recent] * bool(recent_hops), np.float64)
         # Twice over, so that a slice lines up with the ring wherever its head is.
         self._weights = np.tile(tapers / tapers.sum(axis=1, keepdims=True), 2)
         self._ring = np.empty(0)

@@ -134,7 +134,7 @@ def broken_channels(recording: Recording, channels: Sequence[str]) -> dict[str, 
         elif flat[position] > _BROKEN_SHARE_OF_SECONDS:
             problems[name] = "dead (flat)"
         elif len(twins):
-            problems[name] = f"a duplicate of {channels[twins[0]]}"
+            problems[name] = f"a duplicate of {channels[int(twins[0])]}"
     return problems
 
 

@@ -25,7 +25,9 @@ def error_json(error: MindlarkError) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype.kind == "f":
-            return np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
+            return np.where(
+                np.isfinite(value.astype(float)), value.astype(object), np.array(None)
+            ).tolist()
         return value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None

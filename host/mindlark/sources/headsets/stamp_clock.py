@@ -191,7 +191,8 @@ class StampClock:
         if self.steps_s:
             self._epoch = None
             return
-        self._is_racing = stamps_s[-1] - first_stamp_s > 1.5 * (run.arrived_s - first_arrival_s) + 2
+        stamped_s = float(stamps_s[-1] - first_stamp_s)
+        self._is_racing = stamped_s > 1.5 * (run.arrived_s - first_arrival_s) + 2
         if not len(self._held) or self._epoch is None:  # a backlog says nothing of the clock
             epoch = _epoch_of(
                 run.last_stamp, run.arrived_s, epochs, _SMALLEST_STEP_S, _LATEST_SAMPLE_S

@@ -77,7 +77,7 @@ def card_order(cards: Sequence[str], rng: np.random.Generator) -> Iterator[str]:
     while True:
         order = rng.permutation(len(cards))
         if order[0] != last:
-            yield from (cards[index] for index in order)
+            yield from (cards[index] for index in order.tolist())
             last = order[-1]
 
 

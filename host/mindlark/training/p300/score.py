@@ -102,7 +102,7 @@ def score_flashes(
         notes=tuple(notes),
         details={
             "metric": "auc",
-            "precision": float(confusion[1, 1] / max(confusion[:, 1].sum(), 1)),
+            "precision": float(confusion[1, 1] / max(int(confusion[:, 1].sum()), 1)),
             "recall": float(confusion[1, 1] / confusion[1].sum()),
             "always_no_accuracy": float((labels == 0).mean()),
             "cards": [
