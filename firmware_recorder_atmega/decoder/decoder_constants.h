@@ -94,4 +94,48 @@
 #define SSVEP_MEMORY_UPDATES 30.0f
 #define SSVEP_COMMON_MEMORY_UPDATES 60.0f
 
+// mindlark.embedded.clench
+#define CLENCH_VERSION 4
+#define CLENCH_SECTIONS 5
+#define CLENCH_WHOLE_GAIN_DB 2.4573445f
+#define CLENCH_BAND_GAIN_DB 17.881414f
+#define CLENCH_NOTCH_50_HZ_A1 (-8790)
+#define CLENCH_NOTCH_A2 12062
+#define CLENCH_NOTCH_50_HZ_B1 (-10126)
+#define CLENCH_NOTCH_60_HZ_A1 (-1786)
+#define CLENCH_NOTCH_60_HZ_B1 (-2058)
+#define CLENCH_HIGH_1_A1 (-15636)
+#define CLENCH_HIGH_1_A2 4124
+#define CLENCH_HIGH_2_A1 (-20025)
+#define CLENCH_HIGH_2_A2 9881
+#define CLENCH_LOW_A1 8508
+#define CLENCH_LOW_A2 3599
+
+// mindlark.decoding.clench.model
+#define CLENCH_LEAST_FULL_DB 8.0f
+#define CLENCH_MOST_FULL_DB 40.0f
+
+// mindlark.dsp.muscle
+#define CLENCH_RINGING_HOPS 3
+#define CLENCH_LEARNING_HOPS 10
+#define CLENCH_FORGETTING_HOPS 10
+#define CLENCH_FALL_RATE 0.1f
+#define CLENCH_RISE_RATE 0.02f
+#define CLENCH_LARGEST_STEP_DB 6.0f
+#define CLENCH_SPILL_DB 30.0f
+#define CLENCH_DROWNED_DB 25.0f
+#define CLENCH_ECHO_DB 21.0f
+#define CLENCH_NOISY_DB 12.0f
+
+// mindlark.decoding.clench.bursts
+#define CLENCH_DROP_DB 10.0f
+#define CLENCH_RISE_DB 8.0f
+#define CLENCH_PEAK_FALL_DB 1.5f
+#define CLENCH_BURST_INTENT 0.5f
+#define CLENCH_OFF_INTENT 0.3f
+#define CLENCH_RUN_BURSTS 3
+#define CLENCH_RUN_GAP_HOPS 15
+#define CLENCH_CALM_HOPS 21
+#define CLENCH_LONGEST_BURST_HOPS 100
+
 #endif

@@ -3,6 +3,7 @@
 #define MODEL_DECODERS_H
 
 #include "../decoder/decoder.h"
+#include "../decoder/decoder_clench.h"
 #include "../decoder/decoder_ssvep.h"
 #include "flash.h"
 #include "model_runner.h"
@@ -30,10 +31,11 @@ typedef union {
         Decoder decoder;
     } imagery;
     Ssvep ssvep;
+    Clench clench;
 } ModelRam;
 
 extern ModelRam model_ram;
-extern const FLASH ModelDecoder model_imagery, model_imagery_with_switch, model_ssvep;
+extern const FLASH ModelDecoder model_imagery, model_imagery_with_switch, model_ssvep, model_clench;
 
 // Only an imagery model can be built in. False if none is.
 bool model_imagery_load_built_in(void);

@@ -8,6 +8,7 @@ static const FLASH ModelDecoder *const FLASH decoders[] = {
     [DECODER_PLAIN_VERSION] = &model_imagery,
     [DECODER_VERSION] = &model_imagery_with_switch,
     [SSVEP_VERSION] = &model_ssvep,
+    [CLENCH_VERSION] = &model_clench,
 };
 
 enum { NEWEST_VERSION = sizeof decoders / sizeof *decoders - 1 };

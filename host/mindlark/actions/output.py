@@ -62,7 +62,7 @@ class Actions(Output):
         task, actions = task_of(model), self.file.actions
         self._decided_s = None
         self._gestures = {
-            on: Gestures([one for one in actions if one.on == on], task.debounce_s, task.double_s)
+            on: Gestures([one for one in actions if one.on == on], task)
             for on in dict.fromkeys(action.on for action in actions)
         }
         if not self._couriers:
@@ -85,7 +85,7 @@ class Actions(Output):
             due = [
                 action
                 for on, gestures in self._gestures.items()
-                for action in gestures.advance(time_s, on == decision.command)
+                for action in gestures.advance(time_s, on == decision.command, not decision.label)
             ]
             # Releases go first: a robot must never be told to go both ways.
             for action in [held for held in self._holds_s if held not in due]:

@@ -44,7 +44,7 @@ RestFlag = Annotated[
     typer.Option(
         "--rest",
         metavar="MARKER",
-        help="For imagery, ssvep and states: the marker of doing nothing, as T0. Mindlark's "
+        help="For any task but p300: the marker of doing nothing, as T0. Mindlark's "
         "recordings need none.",
     ),
 ]
@@ -62,7 +62,7 @@ PipelineFlag = Annotated[
         help="For imagery: riemann (the default) or csp. For p300: robust (the default), "
         "stacked_logistic, xdawn_knn, xdawn_logistic, xdawn_lda, xdawn_tangent, erp_mdm, "
         "erp_logistic, csp_lda or psd_logistic. For imagery or states: cnn or eegnet. "
-        "For ssvep: auto (the default), untuned or tuned.",
+        "For ssvep: auto (the default), untuned or tuned. For clench: auto or untuned.",
     ),
 ]
 ClassifierFlag = Annotated[

@@ -11,7 +11,8 @@ class ModelRequest:
     """`channels` and `frequencies` are the user's, if given.
 
     `eeg` is the stream to decode, among the `streams` of the source that `where` names. It is None
-    if there is no source: for the recorder, for an export, and before a source is opened.
+    if there is no source: for the recorder, for an export, and before a source is opened. A task
+    that takes any channels gets only the `streams`.
     """
 
     channels: Sequence[str] | None = None

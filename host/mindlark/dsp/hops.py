@@ -52,7 +52,10 @@ class Hop:
 
 
 class HopCutter:
-    """Picks `channels` from a stream and cuts it into hops at `rate_hz`."""
+    """Picks `channels` from a stream and cuts it into hops at `rate_hz`.
+
+    With a `flat_uv` of 0 no channel is flat, whatever its unit.
+    """
 
     def __init__(
         self,
@@ -61,8 +64,9 @@ class HopCutter:
         rate_hz: float,
         hop_samples: int,
         where: str,
+        flat_uv: float = FLAT_PEAK_TO_PEAK_UV,
     ) -> None:
-        self._channels = channels
+        self._channels, self._flat_uv = channels, flat_uv
         self._columns = np.array(find_channels(info.channels, channels, where))
         self._low, self._high = rail_limits(info, list(self._columns))
         self._rails = list(zip(self._low.tolist(), self._high.tolist(), strict=True))
@@ -120,7 +124,7 @@ class HopCutter:
         ranked.sort(axis=0)  # NaN sorts last
         extremes = zip(ranked[0].tolist(), ranked[-1].tolist(), self._rails, strict=True)
         for lowest, highest, (low, high) in extremes:
-            if not (low < lowest and lowest + FLAT_PEAK_TO_PEAK_UV <= highest < high):
+            if not (low < lowest and lowest + self._flat_uv <= highest < high):
                 return False
         return True
 
@@ -136,8 +140,9 @@ class HopCutter:
             fault = "samples lost"
         else:
             spans_uv = np.nanmax(usable, axis=0) - np.nanmin(usable, axis=0)
-            self._quiet_hops = np.where(spans_uv < FLAT_PEAK_TO_PEAK_UV, self._quiet_hops + 1, 0)
-            flat = (spans_uv < STILL_PEAK_TO_PEAK_UV) | (self._quiet_hops >= FLAT_HOPS)
+            self._quiet_hops = np.where(spans_uv < self._flat_uv, self._quiet_hops + 1, 0)
+            is_still = spans_uv < min(self._flat_uv, STILL_PEAK_TO_PEAK_UV)
+            flat = is_still | (self._quiet_hops >= FLAT_HOPS)
             if flat.any():
                 fault, faulty = self._name("flat", flat), flat
                 usable[:, flat] = np.nan

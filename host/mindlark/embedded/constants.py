@@ -7,13 +7,16 @@ Each is defined and explained in its own Python module. After changing one, run
 import math
 from enum import IntEnum
 from pathlib import Path
+from types import ModuleType
 
 from mindlark.decoding import switch
+from mindlark.decoding.clench import bursts
+from mindlark.decoding.clench import model as clench_model
 from mindlark.decoding.imagery import intent, recorder_form
 from mindlark.decoding.ssvep import evidence
 from mindlark.decoding.ssvep import model as ssvep
-from mindlark.dsp import hops, lines, recorder_signal
-from mindlark.embedded import decoder_params, ssvep_params
+from mindlark.dsp import hops, lines, muscle, recorder_signal
+from mindlark.embedded import clench, decoder_params, ssvep_params
 from mindlark.embedded.export.text import c_float
 from mindlark.firmware.recorder_image import recorder_firmware_dir
 from mindlark.sources.recorder import store
@@ -124,6 +127,28 @@ def _decoder_constants() -> Groups:
     }
 
 
+def _clench_constants() -> Groups:
+    def named(module: ModuleType, names: str) -> Groups:
+        return {module.__name__: {f"CLENCH_{one}": getattr(module, one) for one in names.split()}}
+
+    least_db, most_db = clench_model.FULL_LIMITS_DB
+    stored = {"VERSION": clench.VERSION, **clench.filter_constants()}
+    return {
+        clench.__name__: {f"CLENCH_{name}": value for name, value in stored.items()},
+        clench_model.__name__: {"CLENCH_LEAST_FULL_DB": least_db, "CLENCH_MOST_FULL_DB": most_db},
+        **named(
+            muscle,
+            "RINGING_HOPS LEARNING_HOPS FORGETTING_HOPS FALL_RATE RISE_RATE LARGEST_STEP_DB "
+            "SPILL_DB DROWNED_DB ECHO_DB NOISY_DB",
+        ),
+        **named(
+            bursts,
+            "DROP_DB RISE_DB PEAK_FALL_DB BURST_INTENT OFF_INTENT RUN_BURSTS RUN_GAP_HOPS "
+            "CALM_HOPS LONGEST_BURST_HOPS",
+        ),
+    }
+
+
 def _protocol_constants() -> Groups:
     return {
         native.__name__: {
@@ -144,7 +169,7 @@ def headers() -> dict[Path, str]:
     """Each header's place in the firmware, and the text that it should have."""
     firmware = recorder_firmware_dir()
     contents = {
-        firmware / "decoder/decoder_constants.h": _decoder_constants(),
+        firmware / "decoder/decoder_constants.h": _decoder_constants() | _clench_constants(),
         firmware / "include/protocol_constants.h": _protocol_constants(),
     }
     return {path: _header(path, groups) for path, groups in contents.items()}

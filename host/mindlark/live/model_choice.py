@@ -25,6 +25,7 @@ class ModelChoice:
         check_frequencies(name, frequencies)
         task = ready_made_tasks().get(name) if isinstance(name, str) else None
         self._request = ModelRequest(channels, frequencies)
+        self._needs_eeg = not (task and task.any_channels)
         self._given = (task and task.ready_made) or load_model(name)
 
     def for_inputs(self) -> Model:
@@ -41,7 +42,7 @@ class ModelChoice:
         """The model, and notes on it. A prior forgets the person of a file that is played."""
         request, named = self._request, self._request.channels
         if not isinstance(self._given, Model):  # a file's model may need no EEG
-            eeg = source.streams[source.eeg_stream]
+            eeg = source.streams[source.eeg_stream] if self._needs_eeg else None
             request = replace(request, eeg=eeg, streams=source.streams, where=source.name)
         model, notes = self._model(request)
         if source.recording is None:

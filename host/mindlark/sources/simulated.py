@@ -9,6 +9,7 @@ from mindlark.decoding.model import Model
 from mindlark.decoding.ssvep.model import flicker_hz
 from mindlark.sources.base import Source
 from mindlark.sources.pacing import Pacer
+from mindlark.tasks.clench import clench_cues
 from mindlark.tasks.descriptions import describe_task, load
 from mindlark.tasks.imagery import imagery_cues
 from mindlark.tasks.p300.cards import DECK, play_flashes
@@ -64,6 +65,10 @@ class SimulatedSource(Source):
         self.follow(SsvepFollower(self.person, looking_cues(self.lights, self.person.cue_seed)))
 
     play_lights = play_ssvep  # its released name
+
+    def play_clenches(self) -> None:
+        """Before the first read: follow and emit cues to clench, without end."""
+        self.follow(CueFollower(self.person, clench_cues()))
 
     def wear_body_sensors(self) -> None:
         """Before the first read: add streams of facial EMG and head motion."""

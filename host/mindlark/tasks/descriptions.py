@@ -59,6 +59,7 @@ class Task:
     learns_rest: bool = False  # and so has a switch, with --rest and --sensitivity
     network_low_hz: float = 2.0
     has_lights: bool = False  # each class is a light that flickers, and --frequencies says how fast
+    any_channels: bool = False  # of EEG or EMG: recordings need not share theirs
     key_channels: tuple[str, ...] = ()  # worth more than the odd recording that lacks them
     subject: str = "another task"  # as in "a model for ..."
     decoders: Mapping[str, Code] = field(default_factory=dict)  # for each `kind` of its models
@@ -67,6 +68,7 @@ class Task:
     pages: Pages = Pages()
     debounce_s: float = 0.0  # a command that comes back sooner is the same effort, not another
     double_s: float = 1.0  # the longest pause between the two efforts of a double
+    has_runs: bool = False  # efforts also come in runs that mean nothing, so a double must wait
 
 
 _NETWORK = {"network": "decoding.networks.decoder:NetworkDecoder"}
@@ -166,7 +168,31 @@ SSVEP = Task(
     debounce_s=3.0,
     double_s=7.0,
 )
-TASKS = {task.name: task for task in (IMAGERY, P300, SSVEP, STATES)}
+CLENCH = Task(
+    "clench",
+    {"clench": "clench"},
+    subject="a jaw clench",
+    decoders={"clench": "decoding.clench.decoder:ClenchDecoder"},
+    training="training.clench.task:ClenchTask",
+    simulation="sources.simulated:SimulatedSource.play_clenches",
+    ready_made=ReadyMade(
+        "clench",
+        "decoding.clench.model:ready_made",
+        "It needs no calibration, and so has no score for you; `mindlark app` can check it.",
+        wires_inputs=False,
+    ),
+    on_recorder=OnRecorder(
+        "decoding.clench.model:recorder_form",
+        "embedded.clench:pack",
+        "embedded.export.clench:EXPORT",
+    ),
+    pages=Pages("clench-check", "clench", train_verb="Score or tune", summary="a jaw clench"),
+    learns_rest=True,
+    any_channels=True,
+    double_s=1.2,
+    has_runs=True,
+)
+TASKS = {task.name: task for task in (IMAGERY, P300, SSVEP, STATES, CLENCH)}
 
 
 def describe_task(name: str | None) -> Task:

@@ -6,7 +6,7 @@ from typing import Any
 
 from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.model import Model
-from mindlark.tasks.descriptions import IMAGERY, SSVEP, STATES, TASKS, load
+from mindlark.tasks.descriptions import CLENCH, IMAGERY, SSVEP, STATES, TASKS, load
 from mindlark.training.base import TrainingTask
 from mindlark.training.file_classes import with_file_classes
 from mindlark.training.networks.trainer import network_task
@@ -60,6 +60,8 @@ def open_recordings(files: Files, options: TrainingOptions) -> tuple[list[Record
 
 def choose_task(first: Recording, options: TrainingOptions) -> str:
     usual = IMAGERY if any(info.kind == "eeg" for info in first.infos) else STATES
+    if options.events is None and any(one.label == CLENCH.name for one in first.markers):
+        usual = usual if options.file_classes or first.events else CLENCH
     usual = usual if options.frequencies is None else SSVEP
     name = choose(options.task or first.task or usual.name, list(TASKS), "task")
     if options.frequencies is not None and not TASKS[name].has_lights:

@@ -18,7 +18,7 @@ class TrainingOptions:
     is a list of names, "C3,C4" or a montage's name. `prior` is "auto", "none" or a prior's file.
     `classifier` is for the csp pipeline and the states task.
 
-    For imagery, ssvep and states, `rest` names the markers of doing nothing, for the switch.
+    For every task but p300, `rest` names the markers of doing nothing, for the switch.
     `sensitivity` is the switch's, from 1 to 5, and `switch=False` leaves it out.
 
     For ssvep, `frequencies` gives each class's light in Hz, as a mapping or as "left=13,right=17".
@@ -93,8 +93,8 @@ def refuse_switch_options(options: TrainingOptions, what: str) -> None:
         if getattr(options, name) is not None:
             raise MindlarkError(
                 f"--{name} does not apply to {what}, which has no switch.",
-                "Leave it out. The ssvep and states tasks have one, as have imagery's riemann "
-                "and csp.",
+                "Leave it out. The ssvep, clench and states tasks have one, as have imagery's "
+                "riemann and csp.",
             )
 
 

@@ -31,7 +31,7 @@ def choose_runs(
         for item in recordings
         if item not in kept
     ]
-    if len(kept) < 2 or not _uses_eeg(kept, options):
+    if len(kept) < 2 or task.any_channels or not _uses_eeg(kept, options):
         return kept, notes
     wanted = {
         channel_key(name): name

@@ -1,7 +1,7 @@
 """What a switch's commands were worth, on trials and at rest. docs/using/switch.md defines it."""
 
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -90,14 +90,16 @@ def with_switch_figures(
     levels: Sequence[Sequence[Replay]],
     sensitivity: int,
     more_rest: str | None = "A calibration in `mindlark app` records enough.",
+    judge: Callable[[Figures], tuple[str, str]] | None = None,
 ) -> Score:
     """`levels` holds the same runs' replays at each sensitivity.
 
-    `more_rest` is advice, or None for a model that has learnt no rest and says so itself.
+    `more_rest` is advice, or None for a model that has learnt no rest and says so itself. `judge`
+    gives yes, partly or no with a sentence, for a task whose figures are held to other limits.
     """
     figures = [switch_figures(replays) for replays in levels]
     chosen, rest_s = figures[sensitivity - 1], rest_seconds(levels[0])
-    usable, sentence = _judge(chosen)
+    usable, sentence = (judge or _judge)(chosen)
     notes = score.notes
     if more_rest is None:
         if usable == "yes":

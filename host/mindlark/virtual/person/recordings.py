@@ -2,13 +2,15 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from mindlark.core import Floats, Marker, MindlarkError, Recording, Stream
 from mindlark.core.channels import MONTAGES
 from mindlark.tasks import ssvep, states
-from mindlark.tasks.descriptions import IMAGERY, P300, SSVEP, STATES, Task
+from mindlark.tasks.clench import clench_cues
+from mindlark.tasks.descriptions import CLENCH, IMAGERY, P300, SSVEP, STATES, Task
 from mindlark.tasks.imagery import REST, REST_S, imagery_schedule, switching_schedule
 from mindlark.tasks.p300 import cards
 from mindlark.virtual.person.body import BodySensor, body_sensors
@@ -134,6 +136,19 @@ def simulate_looking(trials: int, *, seed: int = 0, session: int = 0) -> Recordi
     cues = switching_schedule(trials, person.cue_seed)
     cues = [replace(cue, label=markers.get(cue.label, cue.label)) for cue in cues]
     return _following(SSVEP, person, cues, seed, session)
+
+
+def simulate_clenches(
+    cues: int = 14,
+    *,
+    channels: Sequence[str] = MONTAGES["recommended"],
+    rate_hz: float = 250.0,
+    seed: int = 0,
+    session: int = 0,
+) -> Recording:
+    """Cued clenches of the jaw. Every seventh cue is to rest."""
+    person = SimulatedPerson(channels, rate_hz, seed, session)
+    return _following(CLENCH, person, list(islice(clench_cues(), cues)), seed, session)
 
 
 def simulate_p300(

@@ -7,8 +7,9 @@ import numpy as np
 
 from mindlark.core import Floats, MindlarkError, StreamInfo
 from mindlark.core.channels import MONTAGES
+from mindlark.tasks.descriptions import CLENCH
 from mindlark.tasks.imagery import QUIET, REST
-from mindlark.virtual.person.artifacts import Blinks, Electrodes, Mains
+from mindlark.virtual.person.artifacts import Blinks, Electrodes, Jaw, Mains
 from mindlark.virtual.person.brain import IMAGINED, Background, HandAreas, occipital_alpha
 from mindlark.virtual.person.evoked import Evoked
 from mindlark.virtual.person.flicker import Flicker
@@ -19,6 +20,7 @@ _BLOCK_SAMPLES = 4096  # bounds the working memory of a long read
 # What the person imagines moving for each cue.
 _MOVEMENTS: dict[str, str | None] = {name: name for name in IMAGINED}
 _MOVEMENTS |= {"up": "both", "down": "feet", "baseline": None, REST: None, QUIET: None}
+_MOVEMENTS[CLENCH.name] = None
 
 
 def movement_for(cue: str | None) -> str | None:
@@ -60,6 +62,7 @@ class SimulatedPerson:
         self._evoked = Evoked(head)
         self._light_hz: float | None = None
         self._flicker = Flicker(head)
+        self._jaw = Jaw(head)
         self._components: tuple[Component, ...] = (
             Background(head),
             occipital_alpha(head),
@@ -69,15 +72,17 @@ class SimulatedPerson:
             Electrodes(head),
             self._evoked,
             self._flicker,
+            self._jaw,
         )
 
     def imagine(self, cue: str | None) -> None:
         """From the next sample on, imagine the "left" or "right" hand, "both" or the "feet".
 
         The arrow "up" is both hands and "down" the feet. None, "baseline", "rest" and "quiet" are
-        rest.
+        rest. "clench" is really done, with the jaw.
         """
         hand = movement_for(cue)
+        self._jaw.clench(cue == CLENCH.name, self.samples_read / self.info.rate_hz)
         if hand != self._hand:
             self._hand = hand
             self._hand_areas.imagine(hand, self.samples_read / self.info.rate_hz)

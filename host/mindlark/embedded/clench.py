@@ -1,0 +1,57 @@
+"""A clench model as the recorder stores it: the `ClenchParams` of its decoder_clench.h."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mindlark.decoding.clench.model import full_db, recorder_form
+from mindlark.decoding.model import Model
+from mindlark.decoding.switch import model_switch
+from mindlark.dsp.muscle import DEAD_DB, NOTCHES, muscle_sections
+from mindlark.dsp.recorder_signal import RATE_HZ
+from mindlark.embedded.decoder_params import SECTION_ONE, channel_inputs, flat_counts
+from mindlark.wire.counts import microvolts_per_count
+
+VERSION = 4  # it follows the SSVEP decoder's
+LAYOUT = np.dtype(
+    [(name, "u1") for name in ("version", "gain", "channels", "reserved")]
+    + [(name, "<f4") for name in ("full_db", "dead_db", "on", "off")]
+)
+_SECTIONS = ("NOTCH_50_HZ", "NOTCH_60_HZ", "HIGH_1", "HIGH_2", "LOW")
+
+
+def filter_constants() -> dict[str, float]:
+    """The C leaves out each section's gain, and takes it off again in dB."""
+    sections = muscle_sections(RATE_HZ)
+    left_out_db = -20 * np.log10(sections[:, 0])
+    constants = {
+        "SECTIONS": len(sections),
+        "WHOLE_GAIN_DB": float(left_out_db[:NOTCHES].sum()),
+        "BAND_GAIN_DB": float(left_out_db.sum()),
+    }
+    for name, (gain, b1, _, _, a1, a2) in zip(_SECTIONS, sections.tolist(), strict=True):
+        is_notch = name.startswith("NOTCH")
+        own = {f"{name}_A1": a1, "NOTCH_A2" if is_notch else f"{name}_A2": a2}
+        own |= {f"{name}_B1": b1 / gain} if is_notch else {}
+        constants |= {key: round(value * SECTION_ONE) for key, value in own.items()}
+    return constants
+
+
+def quantise_clench(
+    model: Model, wiring: Sequence[str] | None = None, gain: int = 24
+) -> NDArray[Any]:
+    """One record of `LAYOUT`. `wiring` names the electrode on each of the recorder's inputs."""
+    flat_counts(gain)  # which refuses a gain that there is not
+    switch, inputs = model_switch(recorder_form(model)), set(channel_inputs(model, wiring))
+    dead_db = DEAD_DB - 20 * np.log10(microvolts_per_count(gain))
+    header = (VERSION, gain, sum(1 << position for position in inputs), 0)
+    return np.array((*header, full_db(model), dead_db, switch.on, switch.off), LAYOUT)
+
+
+def pack(model: Model, wiring: Sequence[str], newest_version: int) -> tuple[Model, bytes]:
+    if model.settings.get("any_channels"):
+        model = replace(model, channels=tuple(wiring))
+    return model, quantise_clench(model, wiring).tobytes()
