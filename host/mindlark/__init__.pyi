@@ -31,6 +31,7 @@ from .core.recording import Marker as Marker
 from .core.recording import Recording as Recording
 from .core.recording import Stream as Stream
 from .core.recording import StreamInfo as StreamInfo
+from .decoding.clench.model import clench_model as clench_model
 from .decoding.decision import Decision as Decision
 from .decoding.decoder import open_decoder as open_decoder
 from .decoding.imagery.priors import load_prior as load_prior
@@ -76,6 +77,7 @@ from .training.rank_tests import holm_sidak as holm_sidak
 from .training.rank_tests import mann_whitney as mann_whitney
 from .training.rank_tests import wilcoxon as wilcoxon
 from .training.score import Score as Score
+from .virtual.person.recordings import simulate_clenches as simulate_clenches
 from .virtual.person.recordings import simulate_directions as simulate_directions
 from .virtual.person.recordings import simulate_imagery as simulate_imagery
 from .virtual.person.recordings import simulate_p300 as simulate_p300

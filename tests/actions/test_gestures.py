@@ -5,22 +5,24 @@ from hypothesis import strategies as st
 from mindlark import Chunk
 from mindlark.actions.action import Action
 from mindlark.actions.gestures import Gestures
+from mindlark.tasks.descriptions import Task
 from tests.actions.steps import Driven
 
 KINDS = {
     "s": {},
     "d": {"double": True},
     "l": {"after_s": 0.5},
+    "D": {"mode": "hold", "double": True},
     "h": {"mode": "hold"},
     "H": {"mode": "hold", "after_s": 0.5},
 }
 
 
-def played(kinds, commands):
-    """A character for each decision: `#` while the command is on, and in return what fired."""
+def played(kinds, commands, has_runs=False):
+    """For each decision, `#` is the command and `?` no answer. In return, what fired."""
     actions = [Action(1, "x", kind, "key", "a", **KINDS[kind]) for kind in kinds]
-    gestures = Gestures(actions, debounce_s=0.3, double_s=0.8)
-    fired = (gestures.advance(hop / 10, mark == "#") for hop, mark in enumerate(commands))
+    gestures = Gestures(actions, Task("x", debounce_s=0.3, double_s=0.8, has_runs=has_runs))
+    fired = (gestures.advance(at / 10, one == "#", one == "?") for at, one in enumerate(commands))
     return "".join("".join(action.name for action in due) or "." for due in fired)
 
 
@@ -45,6 +47,23 @@ def played(kinds, commands):
 )  # fmt: skip
 def test_what_fires_when(kinds, commands, expected):
     assert played(kinds, commands) == expected
+
+
+@pytest.mark.parametrize(
+    ("kinds", "commands", "expected"),
+    [
+        ("sd", "#.........#...#..........",
+               ".........s.............d."),
+        ("sd", "#...#...#..........#...#...#...#..........",
+               ".........................................."),
+        ("sd", "#...#....??????............#...??.......",
+               "....................................s..."),
+        ("D", "#...###...........#...##########.",
+              "..............................DD."),
+    ],
+)  # fmt: skip
+def test_where_efforts_come_in_runs_a_double_is_two_and_no_more(kinds, commands, expected):
+    assert played(kinds, commands, has_runs=True) == expected
 
 
 @given(st.lists(st.tuples(st.integers(1, 9), st.integers(3, 12)), max_size=8))

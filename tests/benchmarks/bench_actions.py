@@ -3,6 +3,7 @@
 import os
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -28,7 +29,8 @@ def presses(one, debounce_s):
     """For each look, until the next cue: how often its own light fired, and how often another."""
     fired = []
     for name in one.model.classes:
-        gestures = Gestures([Action(1, name, name, "key", "a")], debounce_s, SSVEP.double_s)
+        task = replace(SSVEP, debounce_s=debounce_s)
+        gestures = Gestures([Action(1, name, name, "key", "a")], task)
         for made in one.decisions:
             fired += [
                 (made.time_s, name) for _ in gestures.advance(made.time_s, made.command == name)

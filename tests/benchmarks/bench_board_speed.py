@@ -58,7 +58,7 @@ def report_speed(report, board, eeg):
         report.figure(f"{name}: longest call, cycles", fixed.longest_cycles, spec=",")
 
 
-def report_streaming(report, name, board, microvolts):
+def report_streaming(report, name, board, microvolts, most_cycles=32_000):
     played = as_recording(board, to_counts(microvolts))
     with tempfile.TemporaryDirectory() as folder, VirtualRecorder(played, speed=None) as recorder:
         source = f"serial:{recorder.port}"
@@ -76,7 +76,7 @@ def report_streaming(report, name, board, microvolts):
     cycles = (last.busy_cycles - first.busy_cycles) / (last.conversions - first.conversions)
     stats = recorder.stats()
     free = RAM_BYTES - build_recorder_image().ram_bytes - stats.peak_stack_bytes
-    report.figure(f"{name}: cycles a sample", cycles, at_most=32_000, spec=",.0f")
+    report.figure(f"{name}: cycles a sample", cycles, at_most=most_cycles, spec=",.0f")
     report.figure(f"{name}: samples lost", session.summary.lost, at_most=0, spec=",")
     report.figure(f"{name}: watchdog resets", stats.watchdog_resets, at_most=0, spec=",")
     report.figure(f"{name}: RAM free at peak stack, bytes", free, at_least=2048, spec=",")

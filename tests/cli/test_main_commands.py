@@ -150,6 +150,7 @@ def test_commands_import_only_what_they_need(command, unwanted):
 def test_demo_lights_the_correct_led(cli):
     result = cli("demo", "--json").json
     assert result["ssvep"]["accuracy"] >= 0.7 and result["ssvep"]["switch"]["rest_lit"] <= 0.1
+    assert result["clench"]["accuracy"] >= 0.8 and result["clench"]["switch"]["rest_lit"] == 0
     assert result["simulated"]
     assert result["trials"] == 20
     assert result["accuracy"] >= 0.7

@@ -25,12 +25,13 @@ START = datetime(2026, 1, 2, 3, 4, 5, tzinfo=UTC)
 
 
 def short_recording():
-    """EEG with flashes, a flicker and a gap that makes decoders abstain, beside slower motion."""
+    """EEG with flashes, a clench, a flicker and a gap, beside slower motion."""
     flashes = mindlark.simulate_p300(1, channels=CHANNELS, session=9)
     start_s = int(flashes.markers[0].time_s)
     flashes = crop(flashes, start_s, start_s + 8)
     eeg = flashes.eeg.samples.copy()
     eeg[750:, 1:5] += 12 * np.sin(2 * np.pi * 17 / 250 * np.arange(len(eeg) - 750))[:, None]
+    eeg[500:600] += np.random.default_rng(0).normal(0, 100, (100, len(CHANNELS)))
     eeg[1700:1750] = np.nan
     body = mindlark.simulate_directions(1, block_s=4, channels=CHANNELS, session=9)
     motion = next(stream for stream in body.streams if stream.info.kind == "imu")
@@ -56,6 +57,8 @@ def models():
     yield "states_switch", mindlark.train(states, sensors="eeg,imu", sensitivity=4)
     looks = [mindlark.simulate_ssvep(6, channels=CHANNELS, session=n) for n in range(2)]
     yield "ssvep", mindlark.train(looks, pipeline="tuned")
+    clenches = mindlark.simulate_clenches(7, channels=CHANNELS)
+    yield "clench", mindlark.train(clenches, sensitivity=4)
     yield "eegnet", mindlark.train(imagery, pipeline="eegnet")
 
 
@@ -76,7 +79,9 @@ def main(name, *wanted):
     for label, model in models():
         if label in (wanted or [label]):
             mindlark.save_model(model, folder / f"{label}.mlk")
-    for path in (folder / "riemann.mlk", folder / "ssvep.mlk"):
+        if wanted and label == wanted[-1]:  # the last need PyTorch
+            break
+    for path in (folder / "riemann.mlk", folder / "ssvep.mlk", folder / "clench.mlk"):
         if path.exists():
             with VirtualRecorder(eeprom=path.with_suffix(".eeprom")) as board:
                 model = mindlark.load_model(path)

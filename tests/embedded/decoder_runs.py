@@ -8,6 +8,7 @@ import numpy as np
 
 from mindlark.core.cache import cached_build
 from mindlark.core.recording import Recording, Stream
+from mindlark.embedded.clench import quantise_clench
 from mindlark.embedded.decoder_params import pack_with_switch
 from mindlark.embedded.ssvep_params import quantise_ssvep
 from mindlark.firmware.recorder_image import BUILD_FLAGS, TARGET_FLAGS, decoder_files
@@ -97,6 +98,11 @@ def run_lights(target, model, counts, wiring=None):
     return run_c(driver(target, main="ssvep_driver.c"), model, counts, blob)
 
 
+def run_clench(target, model, counts):
+    blob = quantise_clench(model).tobytes()
+    return run_c(driver(target, main="clench_driver.c"), model, counts, blob)
+
+
 def as_recording(board, counts):
     info = eeg_info("counts", 250, board.channels, [24] * len(board.channels))
     return Recording((Stream(info, counts * STEP_UV),))
@@ -104,7 +110,10 @@ def as_recording(board, counts):
 
 def run_host(board, counts):
     made = {round(item.time_s * 250): item for item in decode(board, as_recording(board, counts))}
-    second, numbers = board.classes[1], {name: at for at, name in enumerate(board.classes)}
+    second, numbers = (
+        board.classes[min(1, len(board.classes) - 1)],
+        {name: at for at, name in enumerate(board.classes)},
+    )
     return Run(
         {at: item.probabilities[second] if item.label else np.nan for at, item in made.items()},
         {at: numbers.get(item.command, -1) for at, item in made.items()},

@@ -1,6 +1,16 @@
 """The modules of routes that make up the app. Their pages are listed in static/pages.js."""
 
-from mindlark.app import controls, imagery, library, paradigms, receivers, states, train, use
+from mindlark.app import (
+    clench,
+    controls,
+    imagery,
+    library,
+    paradigms,
+    receivers,
+    states,
+    train,
+    use,
+)
 from mindlark.app.actions import feature as actions
 from mindlark.app.catch import feature as catch
 from mindlark.app.p300 import feature as p300
@@ -13,6 +23,7 @@ FEATURES = [
     connect,
     check,
     paradigms,
+    clench,
     ssvep,
     imagery,
     train,

@@ -1,4 +1,4 @@
-"""Choose: which paradigm the electrodes suit, SSVEP or imagery. The simulated person's move."""
+"""Choose: which paradigm the electrodes suit. The simulated person's are moved to suit one."""
 
 import re
 from collections.abc import Sequence
@@ -15,6 +15,8 @@ from mindlark.decoding.ssvep.electrodes import electrode_notes, posterior_channe
 from mindlark.sources.base import Source
 
 _MOTOR = re.compile(r"(?:FC|C|CP)[1-6]")
+_OCCIPITAL = re.compile(r"(?:P?O|I)[z\d]+")
+_ENOUGH_FOR_LIGHTS = 4  # with fewer, a look is missed more often than a clench
 
 
 def _for_ssvep(channels: Sequence[str]) -> Sequence[str]:
@@ -30,13 +32,14 @@ def _offer(bench: Workbench) -> dict[str, Any]:
     source = bench.feed.require_source()
     channels = source.streams[source.eeg_stream].channels
 
-    def paradigm(montage: str, suited: Sequence[str]) -> dict[str, Any]:
-        best = MONTAGES[montage]
-        return {"suited": suited, "best": best, "positions": head_positions(best)}
+    def paradigm(best: Sequence[str], suited: Sequence[str], first: bool = False) -> dict[str, Any]:
+        return {"suited": suited, "best": best, "positions": head_positions(best), "first": first}
 
+    looks = len(list(filter(_OCCIPITAL.fullmatch, channels))) >= _ENOUGH_FOR_LIGHTS
     return {
-        "look": paradigm("occipital", _for_ssvep(channels)),
-        "imagine": paradigm("recommended", list(filter(_MOTOR.fullmatch, channels))),
+        "clench": paradigm(channels, channels, not looks),
+        "look": paradigm(MONTAGES["occipital"], _for_ssvep(channels), looks),
+        "imagine": paradigm(MONTAGES["recommended"], list(filter(_MOTOR.fullmatch, channels))),
     }
 
 

@@ -20,7 +20,7 @@ def demo(
     ] = False,
     json: JsonFlag = False,
 ) -> None:
-    """Watch a simulated person light the LEDs, by looking and then by imagining."""
+    """Watch a simulated person light the LEDs, by clenching, by looking and by imagining."""
     from mindlark.cli.demo_story import DemoStory
 
     story = DemoStory(seed, json, hil)

@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from mindlark.cli.common import print_json, say, warn
-from mindlark.cli.demo_watch import watch_leds
+from mindlark.cli.demo_watch import watch_clenches, watch_leds
 from mindlark.cli.score_text import board_score_line, print_score
 from mindlark.core import Recording
 from mindlark.core.clock import host_time_s
 from mindlark.core.systems import for_system
+from mindlark.decoding.clench.model import clench_model
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model
 from mindlark.decoding.recorder_forms import board_model
@@ -25,11 +26,13 @@ from mindlark.live.loop import decode
 from mindlark.sources.base import Source
 from mindlark.sources.opening import open_source
 from mindlark.sources.replay import ReplaySource
+from mindlark.tasks.clench import CHECK_CUES, CLENCHES_A_REST
 from mindlark.tasks.imagery import HOLD_S
 from mindlark.tasks.ssvep import FREQUENCIES_HZ
 from mindlark.training.api import train
 from mindlark.training.switch_score import SETTLING_S
 from mindlark.virtual.person.recordings import (
+    simulate_clenches,
     simulate_imagery,
     simulate_looking,
     simulate_switching,
@@ -46,6 +49,8 @@ _LOOKS = 8
 _WATCHABLE_SPEED = 10.0
 _SPEED_WITH_FIRMWARE = 15.0  # that story is longer
 
+States = Iterable[tuple[Decision, Leds]]
+
 
 class DemoStory:
     def __init__(self, seed: int, as_json: bool, through_firmware: bool) -> None:
@@ -58,10 +63,8 @@ class DemoStory:
 
     def tell(self, speed: float | None) -> None:
         pace = f"at {speed:g} times real time" if speed else "as fast as possible"
-        self._say(
-            f"A simulated person switches two LEDs in two ways, {pace}.\nThey try for "
-            f"{HOLD_S:g} s, then rest as long, and an LED has {SETTLING_S:g} s to go out."
-        )
+        self._say(f"A simulated person switches LEDs in three ways, {pace}.")
+        clenched = self._clench(speed)
         looked = self._look(speed)
         model = self._calibrate_and_train()
         live = simulate_switching(_LIVE_TRIALS, seed=self._seed, session=_CALIBRATION_RUNS)
@@ -81,11 +84,27 @@ class DemoStory:
                     "calibration": model.score,
                     "unplugged": unplugged,
                     "ssvep": looked,
+                    "clench": clenched,
                 }
             )
             return
         make = for_system(linux="make", macos="make", windows=r".\make")
-        say(f"\nReal people vary far more. Next: `{make} app` takes you through both in a browser.")
+        say(f"\nReal people vary far more. Next: `{make} app` takes you through each in a browser.")
+
+    def _clench(self, speed: float | None) -> dict[str, Any]:
+        live = simulate_clenches(CHECK_CUES, seed=self._seed)
+        self._say(
+            "\nCLENCHING the jaw works on any headset, with no calibration. It is muscle, not "
+            "brain.\nThey clench for a second on each cue, and blink as they please.\n"
+        )
+        with self._ready_made(clench_model(), live, speed) as states:
+            figures = watch_clenches(states, live, self._say)
+        self._say(
+            f"\nThe LED came on for {round(CLENCHES_A_REST * (figures['hits'] or 0))} of "
+            f"{CLENCHES_A_REST} simulated clenches, and was dark through "
+            f"{1 - (figures['rest_lit'] or 0):.0%} of the rest."
+        )
+        return {"accuracy": figures["hits"], "trials": CLENCHES_A_REST, "switch": figures}
 
     def _look(self, speed: float | None) -> dict[str, Any]:
         model, live = ssvep_model(), simulate_looking(_LOOKS, seed=self._seed)
@@ -93,23 +112,31 @@ class DemoStory:
         self._say(
             f"\nLOOKING needs no calibration. They look at a light that flickers at {left_hz:g} Hz "
             f"on the left\nor at {right_hz:g} Hz on the right. Nothing flickers on your screen.\n"
+            f"They try for {HOLD_S:g} s, then rest as long, and an LED has {SETTLING_S:g} s to go "
+            "out.\n"
         )
+        with self._ready_made(model, live, speed) as states:
+            return self._watch(states, live, "looks")
+
+    @contextmanager
+    def _ready_made(self, model: Model, live: Recording, speed: float | None) -> Iterator[States]:
         if self._through_firmware:
-            return self._watch_unplugged(model, live, speed, "looks")
-        with VirtualReceiver() as receiver:
-            decisions = decode(model, ReplaySource(live, speed))
-            return self._watch(through_receiver(decisions, receiver), live, "looks")
+            with self._unplugged(model, live, speed) as states:
+                yield states
+        else:
+            with VirtualReceiver() as receiver:
+                yield through_receiver(decode(model, ReplaySource(live, speed)), receiver)
 
     def _unplug(self, model: Model, speed: float | None) -> dict[str, Any]:
         board = board_model(model)
         live = simulate_switching(_UNPLUGGED_TRIALS, seed=self._seed, session=_CALIBRATION_RUNS + 1)
         self._say("\n4. Store the model on the recorder, switch it off, and unplug the computer.")
         self._say(textwrap.indent(board_score_line(board.score), "   "))
-        return self._watch_unplugged(board, live, speed)
+        with self._unplugged(board, live, speed) as states:
+            return self._watch(states, live)
 
-    def _watch_unplugged(
-        self, board: Model, live: Recording, speed: float | None, doing: str = "imagines"
-    ) -> dict[str, Any]:
+    @contextmanager
+    def _unplugged(self, board: Model, live: Recording, speed: float | None) -> Iterator[States]:
         with tempfile.TemporaryDirectory(prefix="mindlark-demo-") as folder:
             eeprom = Path(folder, "eeprom")
             with VirtualRecorder(eeprom=eeprom) as recorder:
@@ -119,7 +146,7 @@ class DemoStory:
                 VirtualReceiver() as receiver,
                 unplugged_kit(board, eeprom, live, board.channels, receiver) as states,
             ):
-                return self._watch(_paced(states, speed), live, doing)
+                yield _paced(states, speed)
 
     @contextmanager
     def _play(self, live: Recording, speed: float | None) -> Iterator[Source]:
@@ -149,9 +176,7 @@ class DemoStory:
             print_score(model.score, as_json=False)
         return model
 
-    def _watch(
-        self, states: Iterable[tuple[Decision, Leds]], live: Recording, doing: str = "imagines"
-    ) -> dict[str, Any]:
+    def _watch(self, states: States, live: Recording, doing: str = "imagines") -> dict[str, Any]:
         quiet = self._as_json or not sys.stdout.isatty()
         figures = watch_leds(states, live, self._say, quiet, doing)
         trials = sum(cue.label in live.events for cue in live.markers)
@@ -163,9 +188,7 @@ class DemoStory:
         return {"accuracy": figures["hits"], "trials": trials, "switch": figures}
 
 
-def _paced(
-    states: Iterable[tuple[Decision, Leds]], speed: float | None
-) -> Iterator[tuple[Decision, Leds]]:
+def _paced(states: States, speed: float | None) -> States:
     begun_s = host_time_s()
     for decision, leds in states:
         if speed:

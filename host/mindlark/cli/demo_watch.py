@@ -10,12 +10,14 @@ from mindlark.core import Recording
 from mindlark.decoding.decision import Decision
 from mindlark.dsp.hops import HOPS_PER_S
 from mindlark.tasks.imagery import HOLD_S, REST
+from mindlark.training.clench.replays import ClenchReplay, span_s, with_rests
 from mindlark.training.runs import Trial, label_runs
 from mindlark.training.switch_score import NO_COMMAND, Figures, Replay, switch_figures
 from mindlark.virtual.receiver import Leds
 
 _STEP_S = 1 / HOPS_PER_S
 _WINDOWS_A_CELL = 5
+_CLENCH_TAIL_S = 0.65
 _SYMBOLS = {NO_COMMAND: (".", "dim"), 0: ("L", "bold red"), 1: ("R", "bold green")}
 
 
@@ -51,6 +53,27 @@ def watch_leds(
             if not waiting:
                 break
     return switch_figures([Replay(run, np.array(times_s), np.array(lit), _STEP_S)])
+
+
+def watch_clenches(
+    states: Iterable[tuple[Decision, Leds]], live: Recording, say: Callable[[str], None]
+) -> Figures:
+    """A line for each clench, with the left LED of every tenth of a second from its cue."""
+    run = with_rests(label_runs([live], None, [REST], fewest_classes=1)[1][0], marked=True)
+    waiting = list(run.trials)
+    times_s: list[float] = []
+    lit: list[int] = []
+    for decision, leds in states:
+        times_s.append(decision.time_s)
+        lit.append(0 if leds.left else NO_COMMAND)
+        replay = ClenchReplay(run, np.array(times_s), np.array(lit), _STEP_S)
+        if waiting and decision.time_s > span_s(waiting[0])[1] + _CLENCH_TAIL_S:
+            trial = waiting.pop(0)
+            cells = (_SYMBOLS[one][0] for one in replay.commands[replay.times_s > trial.time_s])
+            say(f"   clenches  {''.join(cells)}  {replay.outcome(trial)[0]}")
+        if decision.time_s >= run.rests[-1].stop_s:
+            break
+    return switch_figures([replay])
 
 
 def _trial_text(replay: Replay, trial: Trial, title: str) -> Text:

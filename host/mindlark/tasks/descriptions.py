@@ -186,7 +186,7 @@ CLENCH = Task(
         "embedded.clench:pack",
         "embedded.export.clench:EXPORT",
     ),
-    pages=Pages("clench-check", "clench", train_verb="Score or tune", summary="a jaw clench"),
+    pages=Pages("clench-tune", "clench", train_verb="Score or tune", summary="a jaw clench"),
     learns_rest=True,
     any_channels=True,
     double_s=1.2,

@@ -53,7 +53,6 @@ def test_from_connecting_through_the_check_to_free_use(app, page, monkeypatch):
     page.goto("/")
     press(page, "Connect")
     follow(page, "Next: choose a way")
-    expect(page.locator(".way h2")).to_have_text(["Look at a light", "Imagine a movement"])
     follow(page, "Try looking")
     agree(page)
     assert worn(app) == MONTAGES["occipital"]

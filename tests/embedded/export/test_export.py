@@ -161,3 +161,17 @@ def test_lights_need_no_model_and_no_extra(cli, tmp_path, monkeypatch):
     changed = tmp_path / "decoder_constants.h"
     changed.write_text(changed.read_text().replace("0.85f", "0.7f"))
     assert subprocess.run([build(["cc"], tmp_path)]).returncode == 1
+
+
+@pytest.mark.parametrize("flags", [(), ("--channels", "Fp1,Fp2", "--gain", 8, "--sensitivity", 5)])
+def test_a_clench_passes_its_self_check_in_half_of_an_uno_s_ram(cli, tmp_path, flags):
+    cli("export", "clench", "-o", tmp_path, *flags)
+    assert subprocess.run([build(SANITIZED, tmp_path)]).returncode == 0
+    program = build(("avr-gcc", "-mmcu=atmega328p", "-Os"), tmp_path)
+    done = subprocess.run([avr_console(), program, "atmega328p"], capture_output=True, check=True)
+    sizes = subprocess.run(["avr-size", program], capture_output=True, check=True).stdout
+    _, data_bytes, bss_bytes = map(int, sizes.splitlines()[1].split()[:3])
+    assert 500 < data_bytes + bss_bytes + int(done.stderr.split()[-1]) < 1024
+    changed = tmp_path / "decoder_constants.h"
+    changed.write_text(changed.read_text().replace("RUN_BURSTS 3", "RUN_BURSTS 4"))
+    assert subprocess.run([build(["cc"], tmp_path)]).returncode == 1

@@ -1,3 +1,4 @@
+const CLENCH = { paradigm: "Clench", style: "clench", needsSource: true };
 const LOOK = { paradigm: "Look", style: "ssvep" };
 
 // Each entry is pages/FILE.js with FILE.css. `file` is the `id` unless given. Steps go in this order.
@@ -12,6 +13,9 @@ export const PAGES = [
   { id: "connect", title: "Connect", step: true, needsSource: false },
   { id: "signal", title: "Signal", step: true, needsSource: true },
   { id: "choose", title: "Choose", step: true, needsSource: true },
+  { ...CLENCH, id: "clench-check", file: "clench/check", title: "Check" },
+  { ...CLENCH, id: "clench", file: "clench/free_use", title: "Free use" },
+  { ...CLENCH, id: "clench-tune", file: "clench/tune", title: "Tune", needsSource: false },
   { ...LOOK, id: "look", file: "ssvep/check", title: "Check", needsSource: true },
   { ...LOOK, id: "lights", file: "ssvep/free_use", title: "Free use", needsSource: true },
   { ...LOOK, id: "tune", file: "ssvep/tune", title: "Tune", needsSource: false },

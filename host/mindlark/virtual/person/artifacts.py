@@ -75,7 +75,9 @@ class Jaw:
         self._clenches = [one for one in self._clenches if one[1] > times_s[0]]
         tension = np.zeros(len(times_s))
         for start_s, end_s, size in self._clenches:
-            tension += size * (np.minimum(times_s - start_s, end_s - times_s) / _TENSING_S).clip(0, 1)
+            tension += size * (np.minimum(times_s - start_s, end_s - times_s) / _TENSING_S).clip(
+                0, 1
+            )
         sources = np.zeros((len(times_s), 2))
         sources[tension > 0] = self._noise.read(np.count_nonzero(tension))
         return mix(sources * tension[:, None], self._gains)

@@ -78,7 +78,7 @@ def _read_decision(datagram: bytes, time_s: float, model: Model) -> Decision:
         return abstain(time_s, classes, "the recorder abstained")
     classes = tuple(classes[at] for at in led_classes(classes))  # as they are stored
     if has_switch(model):
-        decision = decide(time_s, classes, np.array([1 - second, second]))
+        decision = decide(time_s, classes, np.array([1 - second, second])[: len(classes)])
         return replace(decision, command=None if second == 0.5 else decision.label)
     if second == 0.5:
         return abstain(time_s, classes, "the recorder abstained")

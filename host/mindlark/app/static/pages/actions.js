@@ -71,8 +71,9 @@ function firedCard(page) {
     const { on, firing, fired } = state("actions");
     const start = [
       "Waiting for a decoder. Start one in ",
-      ...[link("lights", "Free use"), ", ", link("use", "Use"), " or "],
-      ...[link("directions?step=live", "Steer"), "."],
+      ...[link("clench", "Clench"), ", ", link("lights", "Look"), ", "],
+      ...[link("use", "Imagine"), " or "],
+      ...[link("directions?step=live", "Directions"), "."],
     ];
     const working = `${state("decoder")?.model} is running.`;
     status.replaceChildren(...(firing ? [working] : on ? start : ["The actions are off."]));
@@ -92,7 +93,13 @@ function firedCard(page) {
 
 async function knownCommands() {
   const models = await get("/api/library/models");
-  const all = [state("decoder")?.commands, "left", "right", models.map(({ commands }) => commands)];
+  const all = [
+    state("decoder")?.commands,
+    "clench",
+    "left",
+    "right",
+    models.map(({ commands }) => commands),
+  ];
   return [...new Set(all.flat(2).filter(Boolean))];
 }
 

@@ -1,4 +1,4 @@
-// Step 3: the two paradigms, what each needs and what to expect of it.
+// Step 3: the paradigms, what each needs and what to expect of it.
 
 import { get } from "../lib/api.js";
 import { headMap } from "../lib/charts/head_map.js";
@@ -7,9 +7,18 @@ import { state } from "../lib/events.js";
 import { electrodeAdvice } from "./choose/electrodes.js";
 
 const PARADIGMS = {
+  clench: {
+    title: "Clench your jaw",
+    how: "Bite briefly on your back teeth. This reads muscle, not brain.",
+    Electrodes: "Any, one or many: a Muse, an Emotiv, or two on the forehead.",
+    Needs: "No calibration and no flicker. It goes quiet while you chew.",
+    Expect:
+      "On public recordings from three kinds of headset, about 49 clenches of 50 were caught, " +
+      "after a quarter of a second. Swallowing or raising your eyebrows can fire it too.",
+    link: ["#/clench-check", "Try clenching"],
+  },
   look: {
     title: "Look at a light",
-    badge: "Start here",
     how: "Two small lights flicker at different rates. Look at one, and its LED comes on.",
     Electrodes:
       "At the back of the head: O1, O2, Oz and around them. A Muse needs its auxiliary " +
@@ -52,13 +61,9 @@ function paradigmCard(id, offer) {
       "header",
       el(
         "div",
-        el(
-          ".row",
-          el("h2", paradigm.title),
-          paradigm.badge && el("span.badge.good", paradigm.badge),
-        ),
+        el(".row", el("h2", paradigm.title), offer.first && el("span.badge.good", "Start here")),
         el("p", paradigm.how),
-        el("a.button", { href, class: paradigm.badge ? "primary" : null }, text),
+        el("a.button", { href, class: offer.first ? "primary" : null }, text),
       ),
       headMap(offer.positions, () => ({}), `Best electrodes: ${offer.best.join(", ")}`),
     ),
@@ -70,10 +75,12 @@ function paradigmCard(id, offer) {
 export async function mount(root) {
   const offers = await get("/api/ways");
   root.append(
-    el("p.lead", "There are two ways to switch a light with your EEG."),
+    el("p.lead", "There are three ways to switch something. The first suits your electrodes best."),
     el(
       ".columns",
-      Object.keys(PARADIGMS).map((id) => paradigmCard(id, offers[id])),
+      Object.keys(PARADIGMS)
+        .sort((a, b) => offers[b].first - offers[a].first)
+        .map((id) => paradigmCard(id, offers[id])),
     ),
   );
 }

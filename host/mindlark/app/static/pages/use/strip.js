@@ -5,7 +5,6 @@ import { el, svg } from "../../lib/dom.js";
 const SPAN_S = 30;
 const GAP_S = 1; // a longer one breaks the trace
 const [WIDTH, HEIGHT] = [600, 200];
-const [MIDDLE, REACH] = [HEIGHT / 2, HEIGHT / 2 - 2];
 const SIGNS = [-1, 1];
 
 /** Runs of neighbouring points for which `holds` is true. */
@@ -26,9 +25,10 @@ function stretches(points, holds) {
  */
 export function stripChart(sides) {
   let points = [];
+  const axis = sides.length > 1 ? HEIGHT / 2 : HEIGHT - 2;
   const lanes = sides.map((side, index) => ({
     side,
-    y: (value) => (MIDDLE + SIGNS[index] * REACH * value).toFixed(1),
+    y: (value) => (axis + SIGNS[index] * (axis - 2) * value).toFixed(1),
     command: svg("path.strip-command"),
     trace: svg("path.strip-trace"),
     threshold: svg("path.strip-threshold"),
@@ -43,7 +43,7 @@ export function stripChart(sides) {
       "aria-label": "Evidence and commands in the last half minute",
     },
     lanes.map((one) => svg(`g.led-${one.side}`, one.command, one.trace, one.threshold)),
-    svg("path.strip-axis", { d: `M0 ${MIDDLE}H${WIDTH}` }),
+    svg("path.strip-axis", { d: `M0 ${axis}H${WIDTH}` }),
   );
 
   function draw() {
@@ -63,7 +63,7 @@ export function stripChart(sides) {
       el("figcaption.muted", el("span", `${SPAN_S} s ago`), caption, el("span", "now")),
     ),
     setNames(above, below) {
-      caption.textContent = `Above: ${above}. ${below ? `Below: ${below}. ` : ""}Shaded while lit.`;
+      caption.textContent = `${below ? `Above: ${above}. Below: ${below}` : above}. Shaded while lit.`;
     },
     setThreshold(level) {
       for (const { y, threshold } of lanes) threshold.setAttribute("d", `M0 ${y(level)}H${WIDTH}`);
