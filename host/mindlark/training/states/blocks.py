@@ -18,9 +18,9 @@ class Block:
     """A block or trial. `hops` are the ends of its windows, in tenths of a second."""
 
     label: int
-    start_s: float
-    stop_s: float
     hops: tuple[int, ...]
+    start_s: float = 0.0
+    stop_s: float = 0.0
 
 
 def parse_epoch(epoch: Sequence[float] | str) -> tuple[float, float]:
@@ -56,13 +56,13 @@ def find_blocks(run: Run, window_s: float, epoch_s: tuple[float, float] | None) 
     return [
         Block(
             label,
-            start_s,
-            stop_s,
             _hops(
                 math.ceil(round((max(start_s, 0) + window_s) * HOPS_PER_S, 3)),
                 math.floor(round(stop_s * HOPS_PER_S, 3)),
                 window_s,
             ),
+            start_s,
+            stop_s,
         )
         for label, start_s, stop_s in spans
     ]
@@ -73,7 +73,7 @@ def _trial(trial: Trial, epoch_s: tuple[float, float], window_s: float) -> Block
     last = round((trial.time_s + epoch_s[1]) * HOPS_PER_S)
     spare = math.floor(round((epoch_s[1] - epoch_s[0] - window_s) * HOPS_PER_S, 3))
     stop_s = trial.time_s + max(trial.duration_s, epoch_s[1])
-    return Block(trial.label, trial.time_s, stop_s, _hops(last - spare, last, window_s))
+    return Block(trial.label, _hops(last - spare, last, window_s), trial.time_s, stop_s)
 
 
 def _hops(first: int, last: int, window_s: float) -> tuple[int, ...]:

@@ -51,9 +51,9 @@ class WindowTable:
     person_names: tuple[str, ...]
     silent_blocks: int
     notes: tuple[str, ...]
-    rest_classes: tuple[str, ...]
-    recordings: tuple[Recording, ...]
-    cued: tuple[tuple[int, Block], ...]
+    rest_classes: tuple[str, ...] = ()
+    recordings: tuple[Recording, ...] = ()
+    cued: tuple[tuple[int, Block], ...] = ()
 
     @property
     def sensors(self) -> tuple[str, ...]:
