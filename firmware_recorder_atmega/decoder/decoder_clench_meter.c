@@ -11,17 +11,24 @@ enum {
 };
 #define SILENCE_DB (-100.0f)
 
+// `factor` is a constant in 256ths, between -2 and 2, so that only one product is left of this.
+DECODER_INLINE int32_t times(int32_t value, int16_t factor) {
+    uint16_t size = (uint16_t)(factor < 0 ? -factor : factor);
+    int32_t product = multiply_byte(value, (uint8_t)size) + (size >= 256 ? value : 0);
+    return factor < 0 ? -product : product;
+}
+
 // Transposed direct form II, for a numerator of 1, b1, 1. `middle` is b1 * input.
 DECODER_INLINE int32_t section(int32_t *delays, int32_t input, int32_t middle, int16_t a1,
                                int16_t a2) {
     int32_t output = input + delays[0];
-    delays[0] = delays[1] + middle - multiply_high(output, a1) * 4;
-    delays[1] = input - multiply_high(output, a2) * 4;
+    delays[0] = delays[1] + middle - times(output, a1);
+    delays[1] = input - times(output, a2);
     return output;
 }
 
 DECODER_INLINE int32_t notch(int32_t *delays, int32_t input, int16_t b1, int16_t a1) {
-    return section(delays, input, multiply_high(input, b1) * 4, a1, CLENCH_NOTCH_A2);
+    return section(delays, input, times(input, b1), a1, CLENCH_NOTCH_A2);
 }
 
 DECODER_INLINE uint32_t magnitude(int32_t value) {
@@ -68,12 +75,23 @@ void clench_filter(Clench *clench, const int32_t *counts) {
     }
 }
 
-// The mean magnitude, in dB above a count. `gain_db` is that of the sections so far.
-static float level_db(uint32_t sum, uint8_t samples, float gain_db) {
+// 20 log10(sum) - `offset_db`, to within 0.1 dB. On an AVR, logf would take several times as long.
+static float level_db(uint32_t sum, float offset_db) {
     if (sum == 0) {
         return SILENCE_DB;
     }
-    return 8.685890f * (float)logf((float)sum / (float)(32 * samples)) - gain_db;
+    uint8_t octaves = 31;
+    for (; (uint8_t)(sum >> 24) == 0; octaves -= 8) {
+        sum <<= 8;
+    }
+    for (; (uint8_t)(sum >> 24) < 128; octaves--) {
+        sum <<= 1;
+    }
+    // log2(1 + x) is nearly x + 0.346 x (1 - x).
+    uint8_t x = (uint8_t)((uint16_t)(sum >> 16) >> 7);
+    uint8_t bow = (uint8_t)((uint16_t)x * (uint8_t)(255 - x) >> 8);
+    uint16_t log2_256ths = (uint16_t)(octaves * 256u + x + 1 + ((uint16_t)bow * 89 >> 8));
+    return (float)log2_256ths * (6.0206f / 256) - offset_db;
 }
 
 static float limited(float value, float low, float high) {
@@ -141,11 +159,9 @@ static uint8_t find_voters(Clench *clench) {
 
 // False if movement drowns the channel. It then starts the next hop.
 static bool measure_channel(ClenchChannel *channel, float full_db, ClenchActivity *activity) {
-    float first_db = level_db(channel->band_sums[0], FIRST_HALF_SAMPLES, CLENCH_BAND_GAIN_DB);
-    float second_db = level_db(channel->band_sums[1], DECODER_HOP_SAMPLES - FIRST_HALF_SAMPLES,
-                               CLENCH_BAND_GAIN_DB);
-    float spill_db =
-        level_db(channel->whole_sum, DECODER_HOP_SAMPLES, CLENCH_WHOLE_GAIN_DB) - CLENCH_SPILL_DB;
+    float first_db = level_db(channel->band_sums[0], CLENCH_FIRST_HALF_OFFSET_DB);
+    float second_db = level_db(channel->band_sums[1], CLENCH_SECOND_HALF_OFFSET_DB);
+    float spill_db = level_db(channel->whole_sum, CLENCH_WHOLE_OFFSET_DB + CLENCH_SPILL_DB);
     float floor_db = clench_larger(channel->baseline_db, spill_db);
     float first_floor_db = clench_larger(floor_db, channel->echo_db - CLENCH_ECHO_DB);
     float second_floor_db = clench_larger(floor_db, first_db - CLENCH_ECHO_DB);

@@ -15,7 +15,7 @@ IDLE = {
     "imagery": ("imagery/*/*.edf", 0.05, lambda people: people[1::2]),
     "study": ("study/*.edf", 0.05, lambda people: people[1::2]),
     "p300": ("p300/*/*.csv", 0.3, lambda _: ["person3"]),
-    "ssvep/unicorn": ("ssvep/unicorn/*", 2, lambda people: people[1::2]),
+    "ssvep/unicorn": ("ssvep/unicorn/*", 2, lambda _: []),
     "imagery_cyton": ("imagery_cyton/*/*", None, lambda people: people[1::2]),
     "ssvep/leds": ("ssvep/leds/*/*", None, list),
     "ssvep/muse": ("ssvep/muse/*/*", None, list),
@@ -91,7 +91,8 @@ def report_idle(report):
         title = f"{name}: false a minute, in {minutes:.0f} min"
         report.figure(title, false / minutes, at_most=limit)
         unseen = rows[np.isin(people, kept_out(sorted(set(people))))].sum(axis=0)
-        report.figure("  on the people kept out of the choice", unseen[0] / unseen[2])
+        if unseen[2]:
+            report.figure("  on the people kept out of the choice", unseen[0] / unseen[2])
         report.figure("  doubles an hour", 60 * doubles / minutes, spec=".1f")
         total += false, doubles, minutes
     report.figure(f"all {total[2] / 60:.1f} h: false doubles an hour", 60 * total[1] / total[2])

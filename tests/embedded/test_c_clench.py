@@ -5,6 +5,7 @@ import pytest
 from scipy import signal
 
 import mindlark
+from mindlark.decoding.clench.model import recorder_form
 from mindlark.dsp.muscle import NOTCHES, muscle_sections
 from mindlark.embedded.clench import quantise_clench
 from mindlark.wire.counts import FULL_SCALE_COUNT
@@ -20,7 +21,7 @@ from tests.embedded.decoder_runs import (
     to_counts,
 )
 
-MODEL = mindlark.clench_model([f"Ch{number}" for number in range(1, 9)])
+MODEL = recorder_form(mindlark.clench_model([f"Ch{number}" for number in range(1, 9)]))
 RNG = np.random.default_rng
 
 

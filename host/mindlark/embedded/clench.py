@@ -11,8 +11,8 @@ from mindlark.decoding.clench.model import full_db, recorder_form
 from mindlark.decoding.model import Model
 from mindlark.decoding.switch import model_switch
 from mindlark.dsp.muscle import DEAD_DB, NOTCHES, muscle_sections
-from mindlark.dsp.recorder_signal import RATE_HZ
-from mindlark.embedded.decoder_params import SECTION_ONE, channel_inputs, flat_counts
+from mindlark.dsp.recorder_signal import HOP_SAMPLES, RATE_HZ
+from mindlark.embedded.decoder_params import channel_inputs, flat_counts
 from mindlark.wire.counts import microvolts_per_count
 
 VERSION = 4  # it follows the SSVEP decoder's
@@ -20,23 +20,28 @@ LAYOUT = np.dtype(
     [(name, "u1") for name in ("version", "gain", "channels", "reserved")]
     + [(name, "<f4") for name in ("full_db", "dead_db", "on", "off")]
 )
+_COEFFICIENT_ONE, _STEPS_A_COUNT = 256, 32
 _SECTIONS = ("NOTCH_50_HZ", "NOTCH_60_HZ", "HIGH_1", "HIGH_2", "LOW")
 
 
 def filter_constants() -> dict[str, float]:
-    """The C leaves out each section's gain, and takes it off again in dB."""
+    """The C sums magnitudes, and leaves out each section's gain. Offsets make dB of a count."""
     sections = muscle_sections(RATE_HZ)
-    left_out_db = -20 * np.log10(sections[:, 0])
+
+    def offset_db(n_sections: int, samples: int) -> float:
+        return float(20 * np.log10(_STEPS_A_COUNT * samples / sections[:n_sections, 0].prod()))
+
     constants = {
         "SECTIONS": len(sections),
-        "WHOLE_GAIN_DB": float(left_out_db[:NOTCHES].sum()),
-        "BAND_GAIN_DB": float(left_out_db.sum()),
+        "WHOLE_OFFSET_DB": offset_db(NOTCHES, HOP_SAMPLES),
+        "FIRST_HALF_OFFSET_DB": offset_db(len(sections), HOP_SAMPLES // 2),
+        "SECOND_HALF_OFFSET_DB": offset_db(len(sections), HOP_SAMPLES - HOP_SAMPLES // 2),
     }
     for name, (gain, b1, _, _, a1, a2) in zip(_SECTIONS, sections.tolist(), strict=True):
         is_notch = name.startswith("NOTCH")
         own = {f"{name}_A1": a1, "NOTCH_A2" if is_notch else f"{name}_A2": a2}
         own |= {f"{name}_B1": b1 / gain} if is_notch else {}
-        constants |= {key: round(value * SECTION_ONE) for key, value in own.items()}
+        constants |= {key: round(value * _COEFFICIENT_ONE) for key, value in own.items()}
     return constants
 
 

@@ -1,6 +1,5 @@
 """Real clenches, cut out and played in other rhythms, and what the decoder and the actions do."""
 
-
 import numpy as np
 
 import mindlark

@@ -10,6 +10,7 @@ import mindlark
 from mindlark.core.chunks import recording_events
 from mindlark.core.cropping import crop
 from mindlark.decoding.clench.bursts import NOISIER, RUN
+from mindlark.decoding.clench.model import recorder_form
 from mindlark.dsp.hops import HopCutter, hop_samples_at
 from mindlark.dsp.muscle import MuscleMeter, muscle_sections
 from mindlark.virtual.person.subject import SimulatedPerson
@@ -110,6 +111,20 @@ def test_clicks_and_steps_on_every_channel_fire_nothing(muse):
         eeg[at] += 2000
         eeg[at + 640 :] += 5000
     assert len(switch_ons_s(decided(with_samples(muse, eeg)))) == 0
+
+
+def test_a_headset_that_repeats_lost_samples_under_hum_fires_nothing(muse):
+    eeg = TROUBLES["hum"](muse.eeg.samples[: 70 * 256], None)
+    for at in range(800, len(eeg), 700):
+        for start in (at, at + 25, at + 50):
+            eeg[start : start + 12] = eeg[start]
+    recording = with_samples(muse, eeg)
+    unguarded = recorder_form(mindlark.clench_model())
+    assert (
+        len(switch_ons_s(decided(recording)))
+        == 0
+        < len(switch_ons_s(decided(recording, unguarded)))
+    )
 
 
 @pytest.mark.parametrize("period_s", [0.5, 1.0])

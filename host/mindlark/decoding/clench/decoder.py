@@ -8,6 +8,7 @@ from mindlark.decoding.clench.model import full_db, muscle_input
 from mindlark.decoding.decision import Decision, abstain
 from mindlark.decoding.model import Model
 from mindlark.decoding.switch import has_switch
+from mindlark.dsp.held_samples import HeldSamples
 from mindlark.dsp.hops import Hop, HopCutter, hop_samples_at
 from mindlark.dsp.muscle import MuscleMeter
 from mindlark.dsp.recorder_signal import RATE_HZ
@@ -19,7 +20,9 @@ class ClenchDecoder:
     def __init__(self, model: Model, streams: Sequence[StreamInfo], where: str) -> None:
         self._stream, names = muscle_input(model, streams, where)
         info = streams[self._stream]
-        rate_hz = RATE_HZ if model.settings.get("recorder_rate") else info.rate_hz
+        as_recorder = model.settings.get("as_recorder")  # whose ADC never repeats a sample
+        rate_hz = RATE_HZ if as_recorder else info.rate_hz
+        self._held = None if as_recorder else HeldSamples(rate_hz)
         self._cutter = HopCutter(info, names, rate_hz, hop_samples_at(rate_hz), where, flat_uv=0)
         self._meter = MuscleMeter(rate_hz, len(names), full_db(model))
         self._bursts = Bursts(full_db(model))
@@ -33,6 +36,7 @@ class ClenchDecoder:
         return [decision for decision in made if decision.time_s > self._first_s]
 
     def _decide(self, hop: Hop) -> Decision:
+        hop = self._held.checked(hop) if self._held else hop
         answer = self._bursts.advance(self._meter.advance(hop))
         if isinstance(answer, str):
             if answer == NOISIER:

@@ -91,4 +91,4 @@ def recorder_form(model: Model) -> Model:
             "The recorder decodes a clench only with its switch.",
             "Leave --no-switch out, also when training.",
         )
-    return replace(model, settings=model.settings | {"recorder_rate": True})
+    return replace(model, settings=model.settings | {"as_recorder": True})

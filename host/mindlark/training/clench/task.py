@@ -135,14 +135,15 @@ class ClenchTask(TrainingTask):
     def _level_db(self, parts: Sequence[Run]) -> float:
         if not self._tunes or not any(part.trials for part in parts):
             return FULL_DB
-        worths = {level_db: self._worth(parts, level_db) for level_db in _LEVELS_DB}
-        best_db = max(worths, key=worths.__getitem__)
-        return best_db if worths[best_db] > worths[FULL_DB] + _LEAST_GAIN else FULL_DB
+        # Over the middle sensitivities, so that a level with a margin on both sides wins.
+        best_db = max(_LEVELS_DB, key=lambda one: self._worth(parts, one, SENSITIVITIES[1:-1]))
+        chosen = [sensitivity_of(self._blank)]
+        gain = self._worth(parts, best_db, chosen) - self._worth(parts, FULL_DB, chosen)
+        return best_db if gain > _LEAST_GAIN else FULL_DB
 
-    def _worth(self, parts: Sequence[Run], level_db: float) -> float:
-        """Over the middle sensitivities, so that a level with a margin on both sides wins."""
+    def _worth(self, parts: Sequence[Run], level_db: float, sensitivities: Sequence[int]) -> float:
         worths = []
-        for sensitivity in SENSITIVITIES[1:-1]:
+        for sensitivity in sensitivities:
             replays = [self._replay(part, level_db, sensitivity) for part in parts]
             figures = switch_figures(replays)
             false_worth = _FALSE_WORTH * (figures["false_per_minute"] or 0)

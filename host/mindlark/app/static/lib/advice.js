@@ -43,7 +43,8 @@ const partsOf = (text, advice) => (advice && Object.hasOwn(advice, text) ? advic
 function control(option, isFirst) {
   if (!Object.hasOwn(CONTROLS, option.name)) return option.text;
   const { words, page } = CONTROLS[option.name];
-  const href = page ? `#/${page}` : formAddress();
+  const isClench = page === "tune" && location.hash.startsWith("#/clench");
+  const href = page ? `#/${isClench ? "clench-tune" : page}` : formAddress();
   const onclick = (event) => {
     if (offer(option)) event.preventDefault();
     else if (location.hash !== href) awaited = { ...option, href };

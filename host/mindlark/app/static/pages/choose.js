@@ -41,7 +41,11 @@ const PARADIGMS = {
 };
 
 function electrodeLine(id, offer) {
-  if (offer.suited.length) return el("p.note.good", `You have ${offer.suited.join(", ")}.`);
+  const suited = offer.suited.join(", ");
+  if (suited && id === "look" && !offer.first) {
+    return el("p.note.warn", `You have only ${suited} there, so expect many looks to be missed.`);
+  }
+  if (suited) return el("p.note.good", `You have ${suited}.`);
   if (state("source")?.simulated) {
     return el("p.note.good", "The simulated person's electrodes will be moved there for you.");
   }
