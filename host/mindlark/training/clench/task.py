@@ -179,9 +179,7 @@ def _label(recordings: Sequence[Recording], options: TrainingOptions) -> list[Ru
 def _outcomes(part: Run, intents: Intents) -> list[Outcome]:
     """Each clench, and each 2 s of rest, by its highest intent against the threshold."""
     times_s, on = intents.times_s, model_switch(intents.model).on
-    spans = [
-        (0, (first <= times_s) & (times_s <= last)) for first, last in map(span_s, part.trials)
-    ]
+    spans = [(0, np.arange(*times_s.searchsorted(span_s(trial)))) for trial in part.trials]
     resting = np.flatnonzero(intents.replay(part, sensitivity_of(intents.model)).resting)
     if len(resting):
         hops = round(_REST_TRIAL_S / (times_s[0] / 2))

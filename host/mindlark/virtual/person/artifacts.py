@@ -79,7 +79,7 @@ class Jaw:
                 0, 1
             )
         sources = np.zeros((len(times_s), 2))
-        sources[tension > 0] = self._noise.read(np.count_nonzero(tension))
+        sources[tension > 0] = self._noise.read(int(np.count_nonzero(tension)))
         return mix(sources * tension[:, None], self._gains)
 
 
