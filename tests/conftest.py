@@ -168,3 +168,11 @@ def cli():
         return CommandResult(exit_code, stdout.getvalue(), stderr.getvalue())
 
     return run
+
+
+@pytest.fixture
+def web():
+    from tests.actions.peers import web_server  # not at the top: it needs paho and a POSIX system
+
+    with web_server() as server:
+        yield server

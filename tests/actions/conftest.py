@@ -22,12 +22,6 @@ def keys(display):
 
 
 @pytest.fixture
-def web():
-    with peers.web_server() as server:
-        yield server
-
-
-@pytest.fixture
 def arduino(tmp_path):
     """What it heard, with its `port`."""
     with peers.serial_device(tmp_path / "ttyACM0") as heard:

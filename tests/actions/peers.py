@@ -205,5 +205,10 @@ def web_server(tls=None, port=0):
             server.shutdown()
 
 
+def paths(web):
+    """Of the requests that a `web_server` has heard."""
+    return [path for _, path, *_ in web.heard]
+
+
 def started_broker(folder, **options):
     return closing(Broker(folder, **options))

@@ -19,6 +19,7 @@ from mindlark.actions.targets import keyboards
 from mindlark.actions.targets.mqtt import status_topic
 from mindlark.traces.tap import tracing
 from tests.actions import peers
+from tests.actions.peers import paths
 from tests.actions.steps import Driven, actions_file
 
 AWKWARD = "a b/../#?&=\"'$(x);{state}é"
@@ -124,10 +125,6 @@ def test_a_hung_server_holds_up_no_other_target_and_gets_no_old_presses(tmp_path
         assert arduino.wait_for(5) == ["go ON"] * 5
         assert "timed out" in actions.told(1)[0]
     assert 1 <= len(web.heard) <= 2 and actions.take_notes() == []
-
-
-def paths(web):
-    return [path for _, path, *_ in web.heard]
 
 
 def test_a_slow_server_gets_no_queue_of_repeats_and_its_paths_in_order(tmp_path, web):

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 from playwright.sync_api import expect
 
-from tests.actions import peers
+from tests.actions.peers import eventually, paths
 from tests.app.ssvep.steps import agree, press, stays_steady, use_screen, wait_for_flicker
 
 BY_HAND = """# The desk.
@@ -21,22 +21,12 @@ program = ["python", "<b>lamp</b>.py"]
 
 
 @pytest.fixture
-def web():
-    with peers.web_server() as server:
-        yield server
-
-
-@pytest.fixture
 def path(app):
     return app.data.root / "actions.toml"
 
 
 def change(app, route, **body):
     return app.post(f"/api/actions/{route}", version=app.get("/api/actions")["version"], **body)
-
-
-def states(web):
-    return [path for _, path, *_ in web.heard]
 
 
 def hold_left(app, web):
@@ -61,7 +51,7 @@ def test_an_action_is_added_tested_changed_and_removed_with_no_source(app, page,
     press(page, "Add")
     press(page, "Test action 1")
     expect(page.get_by_text("Sent ON, then OFF.")).to_be_visible()
-    assert states(web) == ["/ON", "/OFF"]
+    assert paths(web) == ["/ON", "/OFF"]
     saved = {"on": "left", "mode": "toggle", "after_s": 1, "url": url}
     assert tomllib.loads(path.read_text()) == {"action": [saved]}
 
@@ -142,7 +132,7 @@ def test_what_is_held_is_let_go(app, web, ending):
     app.post("/api/look/start", flicker_agreed=True)
     hold_left(app, web)
     app.post("/api/imagine", look_hz=13)
-    peers.eventually(lambda: states(web)[-1:] == ["/ON"])
+    eventually(lambda: paths(web)[-1:] == ["/ON"])
     with pytest.raises(app.Refused, match="Untick"):
         change(app, "test", number=1)
     {
@@ -152,7 +142,7 @@ def test_what_is_held_is_let_go(app, web, ending):
         "close": app.bench.close,
     }[ending]()
     assert not app.bench.events.kept("actions")["firing"]
-    peers.eventually(lambda: states(web)[-1] == "/OFF")
+    eventually(lambda: paths(web)[-1] == "/OFF")
 
 
 def test_other_commands_are_left_out_and_esc_never_meets_flicker(app, web):
@@ -201,4 +191,4 @@ def test_the_small_window_outlives_its_opener_and_our_own_keys(app, page, web):
     window.keyboard.press("Escape")
     assert stays_steady(app, window)
     app.wait_for(lambda: app.bench.events.kept("decoder") is None)
-    peers.eventually(lambda: states(web)[-1] == "/OFF")
+    eventually(lambda: paths(web)[-1] == "/OFF")

@@ -1,5 +1,6 @@
 """Reading an actions file, and naming the line of a mistake. docs/using/actions.md has its keys."""
 
+import hashlib
 import os
 import re
 import tomllib
@@ -47,6 +48,11 @@ class ActionsFile:
         self.text = _read_text(self.path) if text is None else text
         with self.naming_lines():
             self.actions = [_action(*one) for one in enumerate(self._tables(), start=1)]
+
+    @property
+    def version(self) -> str:
+        """It changes with the text, and so with what an action's number means."""
+        return hashlib.sha256(self.text.encode()).hexdigest()
 
     def check_commands(self, commands: Sequence[str]) -> None:
         with self.naming_lines():

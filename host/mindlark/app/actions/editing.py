@@ -1,6 +1,5 @@
 """Changing one action of a file. Its comments, its layout and its other actions stay."""
 
-import hashlib
 from typing import Any
 
 import tomlkit
@@ -10,11 +9,6 @@ from mindlark.actions.action import ActionError
 from mindlark.actions.file import ActionsFile
 from mindlark.core import MindlarkError
 from mindlark.core.output_files import replacing
-
-
-def version_of(file: ActionsFile) -> str:
-    """A page sends this back, so that a number never means another action than the one shown."""
-    return hashlib.sha256(file.text.encode()).hexdigest()
 
 
 def save_action(file: ActionsFile, number: int | None, keys: dict[str, Any] | None) -> None:

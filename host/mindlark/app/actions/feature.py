@@ -9,7 +9,7 @@ from starlette.routing import BaseRoute
 from mindlark.actions.file import ActionsFile
 from mindlark.actions.output import try_action
 from mindlark.actions.targets.keyboards import BUTTONS, KEY_NAMES
-from mindlark.app.actions.editing import save_action, version_of
+from mindlark.app.actions.editing import save_action
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body, get, post
 from mindlark.core import MindlarkError
@@ -20,7 +20,7 @@ def routes(bench: Workbench) -> list[BaseRoute]:
 
     def shown(body: Body) -> ActionsFile:
         file = actions.reload()
-        if body.text("version") != version_of(file):
+        if body.text("version") != file.version:
             raise MindlarkError(
                 f"{file.path.name} has changed since this page showed it.",
                 "Look at the list again, and repeat your change.",
@@ -57,7 +57,7 @@ def _describe(file: ActionsFile) -> dict[str, Any]:
     tables = tomllib.loads(file.text).get("action", [])
     return {
         "path": file.path,
-        "version": version_of(file),
+        "version": file.version,
         "actions": [
             action.to_json() | {"gesture": action.gesture, "keys": keys}
             for action, keys in zip(file.actions, tables, strict=True)

@@ -35,8 +35,7 @@ class LiveActions(Output):
         self._wanted: Actions | None = None
         self._firing: Actions | None = None  # the wanted ones, once they have begun
         self._fired: deque[dict[str, Any]] = deque(maxlen=_FIRED_KEPT)
-        self._note = self._text = ""
-        self._edits = 0
+        self._note = self._version = ""
         self._publish()
 
     def check(self, model: Model) -> None:
@@ -61,9 +60,8 @@ class LiveActions(Output):
         """Read the file. If a page or an editor has changed it, that takes effect now."""
         with self._lock:
             file = self._read()
-            if file.text != self._text:
-                self._edits += 1
-                self._text = file.text
+            if file.version != self._version:
+                self._version = file.version
                 self._change()
             return file
 
@@ -155,4 +153,4 @@ class LiveActions(Output):
 
     def _publish(self) -> None:
         state = {"on": self._is_on, "firing": bool(self._firing), "note": self._note}
-        self._events.keep("actions", state | {"fired": list(self._fired), "edits": self._edits})
+        self._events.keep("actions", state | {"fired": list(self._fired), "version": self._version})

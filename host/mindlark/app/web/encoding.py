@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mindlark.core import MindlarkError
 from mindlark.core.errors import advice_json
@@ -25,9 +26,8 @@ def error_json(error: MindlarkError) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype.kind == "f":
-            return np.where(
-                np.isfinite(value.astype(float)), value.astype(object), np.array(None)
-            ).tolist()
+            floats: NDArray[Any] = np.asarray(value)
+            return np.where(np.isfinite(floats), floats.astype(object), np.array(None)).tolist()
         return value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None

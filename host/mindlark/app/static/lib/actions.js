@@ -8,15 +8,14 @@ const usualHint = () =>
   el("span", "As the ", el("a", { href: "#/actions" }, "Actions page"), " binds them.");
 
 export function firingControl(page, hint = usualHint()) {
-  const { node, say } = note();
+  const { node, say, sayRefusal } = note();
   async function onchange() {
     try {
       await post("/api/actions/fire", { on: tick.checked });
       keepFromOwnKeys(tick, tick.checked);
     } catch (error) {
       tick.checked = state("actions").on;
-      if (!error.remedy) throw error;
-      say(error.message, "bad");
+      sayRefusal(error);
     }
   }
   const tick = el("input", { type: "checkbox", onchange });

@@ -17,14 +17,18 @@ export function field(label, control, hint) {
 
 export const stat = (value, name) => el(".stat", el("strong", value), el("span", name));
 
-/** A line that shows only while there is something to `say`. */
+/** A line that shows only while there is something to `say`. `sayRefusal` throws other errors. */
 export function note() {
   const node = el("p.note", { role: "status", hidden: true });
   const say = (text, tone = "warn") => {
     Object.assign(node, { hidden: !text, className: `note ${tone}` });
     if (node.textContent !== text) node.textContent = text ?? "";
   };
-  return { node, say };
+  const sayRefusal = (error) => {
+    if (!error.remedy) throw error;
+    say(error.message, "bad");
+  };
+  return { node, say, sayRefusal };
 }
 
 /** A button that ignores presses while its action runs. It keeps the keyboard's focus. */

@@ -18,12 +18,7 @@ export function receiverField(hint = HINT) {
     oninput: () => show(),
   });
   const names = el("datalist", { id: "receivers" });
-  const { node: outcome, say: show } = note();
-
-  function showRefusal(error) {
-    if (!error.remedy) throw error;
-    show(error.message, "bad");
-  }
+  const { node: outcome, say: show, sayRefusal: showRefusal } = note();
 
   function offer(receivers) {
     names.append(...receivers.map(([name, address]) => el("option", { value: name }, address)));

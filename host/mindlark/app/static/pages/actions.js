@@ -20,8 +20,7 @@ function actionRow(page, action, version, { edit, refresh }) {
     try {
       return await post(path, { number, version });
     } catch (error) {
-      if (!error.remedy) throw error;
-      outcome.say(error.message, "bad");
+      outcome.sayRefusal(error);
       await refresh();
     }
   };
@@ -145,10 +144,10 @@ export async function mount(root, page) {
   }
 
   await refresh();
-  let { edits } = state("actions");
+  let { version } = state("actions");
   page.on("actions", (actions) => {
-    if (actions.edits !== edits) refresh();
-    edits = actions.edits;
+    if (actions.version !== version) refresh();
+    version = actions.version;
   });
   addEventListener("focus", refresh, { signal: page.signal }); // back from an editor
   root.append(

@@ -111,8 +111,7 @@ export function actionForm({ action, commands, keyNames, save, cancel }) {
         ...Object.fromEntries(shown.map((key) => [key, read(control(key))])),
       });
     } catch (error) {
-      if (!error.remedy) throw error;
-      problem.say(error.message, "bad");
+      problem.sayRefusal(error);
     }
   }
 
