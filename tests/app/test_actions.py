@@ -145,6 +145,19 @@ def test_what_is_held_is_let_go(app, web, ending):
     eventually(lambda: paths(web)[-1] == "/OFF")
 
 
+def test_listing_the_actions_does_not_restart_those_that_are_firing(app, web, path):
+    path.write_text(f'[[action]]\non = "left"\nmode = "toggle"\nurl = "{web.url}"\n')
+    app.bench.connect("sim")
+    app.post("/api/actions/fire", on=True)
+    app.post("/api/use/start", model="prior")
+    firing = app.wait_for(lambda: app.bench.actions._firing)
+    app.get("/api/actions")
+    assert app.bench.actions._firing is firing
+    path.write_text(path.read_text().replace("left", "right"))
+    app.get("/api/actions")
+    assert app.bench.actions._firing is not firing
+
+
 def test_other_commands_are_left_out_and_esc_never_meets_flicker(app, web):
     app.bench.connect("sim")
     hold_left(app, web)

@@ -40,7 +40,7 @@ class LiveActions(Output):
 
     def check(self, model: Model) -> None:
         if self._is_on:
-            self._open(model)
+            self._open(self._read(), model)
 
     def follow(self, model: Model | None) -> None:
         """The model that now decodes, if any."""
@@ -51,7 +51,7 @@ class LiveActions(Output):
     def turn(self, is_on: bool) -> None:
         with self._lock:
             if is_on:
-                self._open(self._model)
+                self._open(self._read(), self._model)
             if is_on != self._is_on:
                 self._is_on = is_on
                 self._change()
@@ -96,9 +96,8 @@ class LiveActions(Output):
         """Empty until the first action is saved."""
         return ActionsFile(self._path, None if self._path.exists() else "")
 
-    def _open(self, model: Model | None) -> tuple[Actions | None, str]:
+    def _open(self, file: ActionsFile, model: Model | None) -> tuple[Actions | None, str]:
         """The actions that this model can fire, and a note on the others. It connects to none."""
-        file = self._read()
         if not file.actions:
             raise MindlarkError("There is no action yet.", "Add one on the Actions page.")
         if model is None:
@@ -125,7 +124,9 @@ class LiveActions(Output):
         self._wanted, self._firing, self._note = None, None, ""
         if self._is_on:
             try:
-                self._wanted, self._note = self._open(self._model)
+                file = self._read()
+                self._version = file.version
+                self._wanted, self._note = self._open(file, self._model)
             except MindlarkError as error:
                 self._is_on, self._note = False, str(error)
         if self._wanted and self._model:
