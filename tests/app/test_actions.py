@@ -40,7 +40,7 @@ def test_an_action_is_added_tested_changed_and_removed_with_no_source(app, page,
     expect(page.get_by_text("There is no action yet")).to_be_visible()
     expect(page.get_by_label("Fire the actions")).not_to_be_checked()
 
-    page.get_by_label("Command").fill("left")
+    page.get_by_role("combobox", name="Command").fill("left")
     page.get_by_role("combobox", name="Target").select_option("url")
     page.get_by_label("URL").fill("lamp")
     press(page, "Add")

@@ -6,7 +6,6 @@ from playwright.sync_api import expect
 import mindlark
 from mindlark.core.channels import MONTAGES
 from mindlark.virtual.recorder.launcher import VirtualRecorder
-from tests.actions import peers
 from tests.app.ssvep.steps import press
 
 MUSE = ["TP9", "AF7", "AF8", "TP10"]
@@ -71,25 +70,24 @@ def test_a_check_that_is_cut_short_has_no_result(app, page):
     expect(page.get_by_text("The check was cut short")).to_be_visible()
 
 
-def test_the_meter_follows_the_jaw_and_a_long_clench_fires_its_action(app, page):
-    with peers.web_server() as web:
-        action = {"on": "clench", "after_s": 1.0, "url": web.url}
-        app.post("/api/actions/save", version=app.get("/api/actions")["version"], action=action)
-        app.bench.connect("sim", MUSE)
-        page.goto("/#/clench")
-        page.get_by_label("Fire the actions").check()
-        page.get_by_label("Sensitivity").fill("4")
-        press(page, "Start")
-        expect(page.get_by_text("push the bar past the threshold")).to_be_visible()
-        assert "--threshold: 0.65" in page.locator(".clench-meter").get_attribute("style")
-        assert web.heard == []
-        press(page, "Hold")
-        page.wait_for_selector(".strip-command[d^=M]", state="attached")
-        web.heard.wait_for(1)
-        page.wait_for_selector(".clench-meter:not(.lit)")
-        press(page, "Chew")
-        expect(page.get_by_text("as in chewing or talking")).to_be_visible()
-        assert len(web.heard) == 1
+def test_the_meter_follows_the_jaw_and_a_long_clench_fires_its_action(app, page, web):
+    action = {"on": "clench", "after_s": 1.0, "url": web.url}
+    app.post("/api/actions/save", version=app.get("/api/actions")["version"], action=action)
+    app.bench.connect("sim", MUSE)
+    page.goto("/#/clench")
+    page.get_by_label("Fire the actions").check()
+    page.get_by_label("Sensitivity").fill("4")
+    press(page, "Start")
+    expect(page.get_by_text("push the bar past the threshold")).to_be_visible()
+    assert "--threshold: 0.65" in page.locator(".clench-meter").get_attribute("style")
+    assert web.heard == []
+    press(page, "Hold")
+    page.wait_for_selector(".strip-command[d^=M]", state="attached")
+    web.heard.wait_for(1)
+    page.wait_for_selector(".clench-meter:not(.lit)")
+    press(page, "Chew")
+    expect(page.get_by_text("as in chewing or talking")).to_be_visible()
+    assert len(web.heard) == 1
 
 
 def test_it_is_deployed_for_the_electrodes_that_are_connected(app):

@@ -51,6 +51,10 @@ def report_clenches(report):
         delays += (own := signals.delays_s(ons_s, marked))
         twice += list(counts_during(ons_s, marked) > 1)
         report.figure(f"{recording.name}: hits of {len(own)}", np.mean([len(s) > 0 for s in own]))
+        alone = [signals.with_samples(recording, one[:, None]) for one in recording.eeg.samples.T]
+        shares = sorted(map(signals.hits, alone))
+        report.figure("  from its worst electrode alone", shares[0])
+        report.figure("  from its best", shares[-1])
         if blinks := [one for one in recording.markers if one.label == "blink"]:
             fired = np.count_nonzero(counts_during(ons_s, blinks))
             report.figure(f"  of its {len(blinks)} blinks, fired", fired, at_most=1, spec="d")

@@ -36,4 +36,4 @@ def test_the_c_uses_every_constant():
 
 def test_a_users_program_gets_only_macros_with_a_decoders_prefix():
     prefixes = {name.partition("_")[0] for name in macros(headers()[DECODER_HEADER])}
-    assert prefixes == {"DECODER", "SSVEP"}
+    assert prefixes == {"DECODER", "SSVEP", "CLENCH"}

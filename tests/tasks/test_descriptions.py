@@ -3,7 +3,7 @@ import pytest
 from mindlark import Model, open_source
 from mindlark.core import Marker
 from mindlark.tasks.descriptions import IMAGERY, TASKS, describe_task, load
-from mindlark.training.base import TrainingTask, TrialTask
+from mindlark.training.base import TrainingTask
 
 every_task = pytest.mark.parametrize("task", TASKS.values(), ids=list(TASKS))
 
@@ -17,8 +17,7 @@ def first_marker(task_name):
 
 @every_task
 def test_the_code_that_a_task_names_exists(task):
-    # `compare` needs a TrialTask, unless it compares sensors.
-    assert issubclass(load(task.training), TrainingTask if task.any_sensor else TrialTask)
+    assert issubclass(load(task.training), TrainingTask)
     assert not task.network_training or issubclass(load(task.network_training), TrainingTask)
 
 

@@ -81,7 +81,6 @@ def with_lost_packets(eeg, rng):
 
 
 TROUBLES = {
-    "one channel": lambda eeg, _: eeg[:, :1],
     "the forehead alone": lambda eeg, _: eeg[:, 1:3],
     "flat inputs": beside(lambda shape, _: np.zeros((shape[0], 8))),
     "shorted inputs": beside(lambda shape, rng: rng.normal(0, 0.2, (shape[0], 8))),
@@ -97,6 +96,11 @@ def test_it_works_through_a_trouble(biting, name):
     troubled = with_samples(biting, TROUBLES[name](biting.eeg.samples.copy(), RNG(0)))
     assert hits(troubled) >= 0.9
     assert len(switch_ons_s(decided(troubled))) <= len(clenches(biting)) + 1
+
+
+def test_any_one_electrode_will_do(biting):
+    shares = [hits(with_samples(biting, one[:, None])) for one in biting.eeg.samples.T]
+    assert min(shares) >= 0.7 and np.median(shares) >= 0.9
 
 
 def test_an_electrode_that_rails_leaves_and_returns(biting):

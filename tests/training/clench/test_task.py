@@ -91,3 +91,8 @@ def test_train_and_run_from_the_command_line(cli, tmp_path):
     flags = ("--source", "sim", "--speed", "max", "--duration", 12, "--json")
     lines = cli("run", tmp_path / "jaw.mlk", *flags).lines
     assert {line["command"] for line in lines} == {None, "clench"}
+
+
+def test_compare_points_to_evaluate(cli, data_dir):
+    path = data_dir / "clench/muse_clips.bdf"
+    assert "mindlark evaluate" in cli("compare", path, "--task", "clench").error

@@ -7,7 +7,7 @@ from pathlib import Path
 import joblib
 import numpy as np
 
-from mindlark.core import Floats, Recording
+from mindlark.core import Floats, MindlarkError, Recording
 from mindlark.tasks.descriptions import TASKS, load
 from mindlark.training.base import TrialTask
 from mindlark.training.comparison.plan import Entry, Piece, Plan
@@ -19,6 +19,10 @@ def pipelines_plan(task: str, recordings: Sequence[Recording], options: Training
         options = replace(options, sensors=None)
     refuse_states_options(options, task)
     described, training = TASKS[task], load(TASKS[task].training)
+    if not issubclass(training, TrialTask):
+        raise MindlarkError(
+            f"The {task} task has no pipelines to compare.", "Score it with `mindlark evaluate`."
+        )
     variants = training.variants(options)
     # Workers may be on other machines, so they get samples and not file names.
     loaded = [
