@@ -38,8 +38,8 @@ typedef struct {
 
 typedef struct {
     float intent, peak_db, last_db, trough_db;
-    bool has_intent, has_trough;
-    uint8_t burst_hops, count, since_onset_hops;
+    bool has_trough;
+    uint8_t burst_hops, bridge_hops, count, since_onset_hops;
 } ClenchBursts;
 
 // The caller fills in `params` and reads `decision`.

@@ -38,20 +38,22 @@ void clench_follow_bursts(Clench *clench, const ClenchActivity *activity) {
     if (bursts->since_onset_hops >= (is_run ? CLENCH_CALM_HOPS : CLENCH_RUN_GAP_HOPS)) {
         bursts->count = 0;
     }
-    // One lost packet must not cut a hold in two, nor a longer fault start it again.
-    bool answers = activity != NULL || bursts->has_intent;
-    bursts->has_intent = activity != NULL;
+    // A lost packet must not cut a hold in two, nor a longer fault start it again.
+    bool answers = activity != NULL || bursts->bridge_hops != 0;
     if (activity != NULL) {
+        bursts->bridge_hops = CLENCH_BRIDGED_HOPS;
         bursts->intent = shaped(bursts, activity, clench->params.full_db);
         count_burst(bursts);
-    } else if (!answers && bursts->burst_hops != 0) {
+    } else if (answers) {
+        bursts->bridge_hops--;
+    } else if (bursts->burst_hops != 0) {
         bursts->burst_hops = 0;
         bursts->has_trough = true;
         bursts->trough_db = bursts->peak_db;
     }
     if (bursts->burst_hops > CLENCH_LONGEST_BURST_HOPS) {
-        bursts->burst_hops = 0;
-        answers = bursts->has_intent = false;
+        bursts->burst_hops = bursts->bridge_hops = 0;
+        answers = false;
         for (uint8_t input = 0; input < DECODER_CHANNELS; input++) {
             clench->channels[input].sound_hops = 0;
         }

@@ -34,6 +34,19 @@ def hold_left(app, web):
     app.post("/api/actions/fire", on=True)
 
 
+def look_left_until_held(app, web):
+    """Again and again: a command that begins while a busy machine's signal is stale is ignored."""
+
+    def is_held_after_a_look():
+        for look_hz in (None, 13):
+            app.post("/api/imagine", look_hz=look_hz)
+            end_s = app.bench.feed.next_sample_s + 8
+            eventually(lambda end_s=end_s: app.bench.feed.next_sample_s > end_s)
+        return paths(web)[-1:] == ["/ON"]
+
+    eventually(is_held_after_a_look)
+
+
 def test_an_action_is_added_tested_changed_and_removed_with_no_source(app, page, web, path):
     page.goto("/#/actions")
     page.get_by_label("Fire the actions").click()
@@ -132,8 +145,7 @@ def test_what_is_held_is_let_go(app, web, ending):
     app.post("/api/ways/fit", way="look")
     app.post("/api/look/start", flicker_agreed=True)
     hold_left(app, web)
-    app.post("/api/imagine", look_hz=13)
-    eventually(lambda: paths(web)[-1:] == ["/ON"])
+    look_left_until_held(app, web)
     with pytest.raises(app.Refused, match="Untick"):
         change(app, "test", number=1)
     {
@@ -191,7 +203,7 @@ def test_the_small_window_outlives_its_opener_and_our_own_keys(app, page, web):
     wait_for_flicker(app, window)
 
     page.goto("/#/actions")
-    app.post("/api/imagine", look_hz=13)
+    look_left_until_held(app, web)
     expect(page.locator(".fired-list")).to_contain_text("left: action 1 ON")
     expect(window.locator(".fired")).to_contain_text("left: action 1")
     page.close()

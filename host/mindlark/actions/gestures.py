@@ -11,6 +11,7 @@ from mindlark.tasks.descriptions import Task
 
 _ROUNDING_S = 1e-6
 _LONGEST_BITE_S = 0.8
+_NO_GESTURE = 3  # efforts in a row
 _BLIND_S = 0.5  # of abstaining, in which a run may have gone on
 
 
@@ -41,6 +42,8 @@ class Gestures:
         """Those that fire now. A hold comes for as long as it is to be held."""
         if self._since_s is not None and not is_on:
             self._since_s, self._ended_s = None, time_s
+            if self._has_runs and abstains:
+                self._efforts = _NO_GESTURE  # cut short, it could have been any
         if self._has_runs and abstains:
             if time_s - self._answered_s >= _BLIND_S:
                 self._efforts = 0

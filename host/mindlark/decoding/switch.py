@@ -90,7 +90,8 @@ def with_sensitivity(model: Model, sensitivity: int) -> Model:
     if not has_switch(model):
         raise MindlarkError(
             "This model has no switch, so it has no sensitivity.",
-            "Leave --sensitivity out, or train an imagery or states model with rest and a switch.",
+            "Leave --sensitivity out, or train it again with rest and without --no-switch. "
+            "A P300 model never has one.",
         )
     score = model.score
     levels = (score or {}).get("switch_levels")

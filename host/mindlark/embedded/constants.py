@@ -144,7 +144,7 @@ def _clench_constants() -> Groups:
         **named(
             bursts,
             "DROP_DB RISE_DB PEAK_FALL_DB BURST_INTENT OFF_INTENT RUN_BURSTS RUN_GAP_HOPS "
-            "CALM_HOPS LONGEST_BURST_HOPS",
+            "CALM_HOPS BRIDGED_HOPS LONGEST_BURST_HOPS",
         ),
     }
 

@@ -100,7 +100,7 @@ def test_it_works_through_a_trouble(biting, name):
 
 def test_any_one_electrode_will_do(biting):
     shares = [hits(with_samples(biting, one[:, None])) for one in biting.eeg.samples.T]
-    assert min(shares) >= 0.7 and np.median(shares) >= 0.9
+    assert min(shares) >= 0.9
 
 
 def test_an_electrode_that_rails_leaves_and_returns(biting):
@@ -154,6 +154,17 @@ def test_one_muscle_gives_three_commands(muse):
     rest = muse.eeg.samples[:768]
     eeg = np.vstack([rest, muse.eeg.samples[start:stop], rest])
     assert gestures(with_samples(muse, eeg)) == ["long"]
+    eeg[978:984] = eeg[977]  # a dropout is bridged
+    assert gestures(with_samples(muse, eeg)) == ["long"]
+    eeg[978:1080] = np.nan  # and what a longer one cuts short is no single clench
+    assert gestures(with_samples(muse, eeg)) == []
+
+
+def test_a_coarse_channel_is_not_taken_to_repeat_lost_samples(data_dir):
+    myo = mindlark.read_recording(data_dir / "gestures/person3/run1.csv")
+    assert "samples lost" not in {
+        made.reason for made in decided(myo, mindlark.clench_model("EMG7"))
+    }
 
 
 def test_lasting_noise_ends_the_command_and_says_why(muse):

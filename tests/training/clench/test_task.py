@@ -96,3 +96,12 @@ def test_train_and_run_from_the_command_line(cli, tmp_path):
 def test_compare_points_to_evaluate(cli, data_dir):
     path = data_dir / "clench/muse_clips.bdf"
     assert "mindlark evaluate" in cli("compare", path, "--task", "clench").error
+
+
+def test_a_model_has_its_first_file_s_channels_and_is_no_prior(data_dir, tmp_path):
+    files = [data_dir / "clench" / name for name in ("cyton_cued1.bdf", "muse_clips.bdf")]
+    model = mindlark.train(files, pipeline="untuned")
+    assert model.channels == mindlark.read_recording(files[0]).eeg.info.channels
+    mindlark.save_model(model, tmp_path / "jaw.mlk")
+    with pytest.raises(mindlark.MindlarkError, match="not a prior"):
+        mindlark.load_prior(tmp_path / "jaw.mlk")

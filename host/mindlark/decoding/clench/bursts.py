@@ -11,6 +11,7 @@ DROP_DB, RISE_DB, PEAK_FALL_DB = 10.0, 8.0, 1.5
 BURST_INTENT, OFF_INTENT = 0.5, 0.3
 # So many bursts, each starting within the gap of the last, are a run. It lasts until a calm.
 RUN_BURSTS, RUN_GAP_HOPS, CALM_HOPS = 3, 15, 21
+BRIDGED_HOPS = 3  # of a fault, through which the intent is kept
 LONGEST_BURST_HOPS = 100  # after which it is taken for noise
 
 
@@ -19,10 +20,9 @@ class Bursts:
 
     def __init__(self, full_db: float) -> None:
         self._full_db = full_db
-        self._intent: float | None = None
-        self._peak_db = self._last_db = 0.0
+        self._intent = self._peak_db = self._last_db = 0.0
         self._trough_db: float | None = None  # since a burst was ended by its drop
-        self._burst_hops = self._count = 0
+        self._burst_hops = self._count = self._bridge_hops = 0
         self._since_onset_hops = CALM_HOPS
 
     def advance(self, activity: Activity | str) -> float | str:
@@ -30,16 +30,18 @@ class Bursts:
         if self._since_onset_hops >= (CALM_HOPS if self._count >= RUN_BURSTS else RUN_GAP_HOPS):
             self._count = 0
         if isinstance(activity, str):
-            # One lost packet must not cut a hold in two, nor a longer fault start it again.
-            intent, self._intent = self._intent, None
-            if intent is None and self._burst_hops:
+            # A lost packet must not cut a hold in two, nor a longer fault start it again.
+            answer = self._intent if self._bridge_hops else activity
+            if self._bridge_hops:
+                self._bridge_hops -= 1
+            elif self._burst_hops:
                 self._burst_hops, self._trough_db = 0, self._peak_db
-            answer = activity if intent is None else intent
         else:
             answer = self._intent = self._shaped(activity)
+            self._bridge_hops = BRIDGED_HOPS
             self._count_burst(answer)
         if self._burst_hops > LONGEST_BURST_HOPS:
-            self._burst_hops, self._intent = 0, None
+            self._burst_hops = self._bridge_hops = 0
             return NOISIER
         return RUN if self._count >= RUN_BURSTS else answer
 

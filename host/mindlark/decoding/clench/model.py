@@ -84,7 +84,7 @@ def recorder_form(model: Model) -> Model:
     if len(model.channels) > CHANNELS:
         raise MindlarkError(
             f"This model uses {len(model.channels)} channels, and the recorder has {CHANNELS}.",
-            f"Name up to {CHANNELS} with --channels, also when training.",
+            f"Name up to {CHANNELS} with --channels. A model file must be trained again with them.",
         )
     if not has_switch(model):
         raise MindlarkError(

@@ -24,11 +24,12 @@ from mindlark.core.fingerprints import fingerprints
 from mindlark.decoding.feature_classifiers import index_array
 from mindlark.decoding.front_end import band_count, recording_windows
 from mindlark.decoding.imagery.intent import switch_weights
-from mindlark.decoding.model import Model, damaged_model
+from mindlark.decoding.model import Model, damaged_model, task_of
 from mindlark.decoding.model_file import load_model
 from mindlark.decoding.ready_made import ModelRequest
 from mindlark.decoding.switch import has_switch
 from mindlark.dsp import spd
+from mindlark.tasks.descriptions import IMAGERY
 
 _SHIPPED = Path(__file__).parents[1] / "prior_files"
 # The spread of log eigenvalues between two means of 8 channels. For the shipped priors' people,
@@ -46,7 +47,12 @@ class SeveralKnownPeopleError(MindlarkError):
 def load_prior(prior: str | Path = "recommended", unseen: Iterable[Recording] = ()) -> Model:
     """A montage's shipped prior, or a prior's file, without the person behind `unseen`."""
     path = _SHIPPED / f"{prior}.mlk" if prior in IMAGERY_MONTAGES else Path(prior)
-    return leave_out(load_model(path), unseen)
+    if (task := task_of(model := load_model(path))) is not IMAGERY:
+        raise MindlarkError(
+            f"{prior} is a model for {task.subject}, not a prior for imagery.",
+            "Give a file that `mindlark prior` wrote, or leave --prior out.",
+        )
+    return leave_out(model, unseen)
 
 
 def ready_made(request: ModelRequest) -> tuple[Model, list[str]]:

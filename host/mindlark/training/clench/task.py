@@ -67,14 +67,13 @@ class ClenchTask(TrainingTask):
         self._intents = cache(self._decode)
 
     def fit(self) -> Model:
-        recordings = [run.recording for run in self._runs]
-        worn = {muscle_input(self._blank, one.infos, one.name)[1] for one in recordings}
-        level_db = self._level_db(self._parts())
-        model = self._at(level_db)
-        if len(worn) == 1:
-            settings = model.settings | {"any_channels": False}
-            model = replace(model, channels=worn.pop(), settings=settings)
-        model = replace(model, pipeline="untuned" if level_db == FULL_DB else "tuned")
+        first, level_db = self._runs[0].recording, self._level_db(self._parts())
+        model = replace(
+            self._blank,
+            pipeline="untuned" if level_db == FULL_DB else "tuned",
+            channels=muscle_input(self._blank, first.infos, first.name)[1],
+            settings=self._at(level_db).settings | {"any_channels": False},
+        )
         return model if self._keeps_switch else without_switch(model)
 
     def evaluate(self) -> Score:
