@@ -41,9 +41,9 @@ void clench_follow_bursts(Clench *clench, const ClenchActivity *activity) {
     // A lost packet must not cut a hold in two, nor a longer fault start it again.
     bool answers = activity != NULL || bursts->bridge_hops != 0;
     if (activity != NULL) {
-        bursts->bridge_hops = CLENCH_BRIDGED_HOPS;
         bursts->intent = shaped(bursts, activity, clench->params.full_db);
         count_burst(bursts);
+        bursts->bridge_hops = bursts->burst_hops != 0 ? CLENCH_BRIDGED_HOPS : 1;
     } else if (answers) {
         bursts->bridge_hops--;
     } else if (bursts->burst_hops != 0) {

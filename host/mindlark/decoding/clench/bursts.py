@@ -11,7 +11,7 @@ DROP_DB, RISE_DB, PEAK_FALL_DB = 10.0, 8.0, 1.5
 BURST_INTENT, OFF_INTENT = 0.5, 0.3
 # So many bursts, each starting within the gap of the last, are a run. It lasts until a calm.
 RUN_BURSTS, RUN_GAP_HOPS, CALM_HOPS = 3, 15, 21
-BRIDGED_HOPS = 3  # of a fault, through which the intent is kept
+BRIDGED_HOPS = 3  # of a fault, through which a burst is kept
 LONGEST_BURST_HOPS = 100  # after which it is taken for noise
 
 
@@ -38,8 +38,8 @@ class Bursts:
                 self._burst_hops, self._trough_db = 0, self._peak_db
         else:
             answer = self._intent = self._shaped(activity)
-            self._bridge_hops = BRIDGED_HOPS
             self._count_burst(answer)
+            self._bridge_hops = BRIDGED_HOPS if self._burst_hops else 1
         if self._burst_hops > LONGEST_BURST_HOPS:
             self._burst_hops = self._bridge_hops = 0
             return NOISIER
