@@ -6,7 +6,6 @@ import numpy as np
 
 import mindlark
 from mindlark.core.cropping import crop
-from mindlark.sources.recorder.store import store_info
 from mindlark.virtual.receiver import VirtualReceiver
 from mindlark.virtual.recorder.launcher import VirtualRecorder
 from mindlark.virtual.recorder.unplugged import unplugged_kit
@@ -31,12 +30,3 @@ def test_real_clenches_light_the_led_and_blinks_do_not_with_no_computer(cli, dat
     found_s = delays_s(ons_s, clenches(live))
     assert [len(one) for one in found_s] == [1] * len(ons_s) == [1] * 10
     assert np.median(found_s) < 0.35
-
-
-def test_older_firmware_is_left_as_it_is_with_a_remedy(cli, monkeypatch):
-    monkeypatch.setattr(
-        "mindlark.sources.recorder.store.store_info",
-        lambda link: store_info(link)._replace(decoder_version=3),
-    )
-    with VirtualRecorder() as board:
-        assert "flash recorder" in cli("deploy", "clench", "--source", f"serial:{board.port}").error

@@ -52,13 +52,14 @@ def test_imagery_and_lights_take_each_other_s_place(cli):
             assert (state["pipeline"], state["decoding"]) == (pipeline, True)
 
 
-def test_older_firmware_is_left_as_it_is_with_a_remedy(cli, monkeypatch):
+@pytest.mark.parametrize(("name", "version"), [("ssvep", 2), ("clench", 3)])
+def test_older_firmware_is_left_as_it_is_with_a_remedy(cli, monkeypatch, name, version):
     monkeypatch.setattr(
         "mindlark.sources.recorder.store.store_info",
-        lambda link: store_info(link)._replace(decoder_version=2),
+        lambda link: store_info(link)._replace(decoder_version=version),
     )
     with VirtualRecorder() as board:
-        assert "flash recorder" in cli("deploy", "ssvep", "--source", f"serial:{board.port}").error
+        assert "flash recorder" in cli("deploy", name, "--source", f"serial:{board.port}").error
         assert mindlark.deployed(f"serial:{board.port}").stored == "none"
 
 

@@ -60,8 +60,9 @@ def open_recordings(files: Files, options: TrainingOptions) -> tuple[list[Record
 
 def choose_task(first: Recording, options: TrainingOptions) -> str:
     usual = IMAGERY if any(info.kind == "eeg" for info in first.infos) else STATES
-    if options.events is None and any(one.label == CLENCH.name for one in first.markers):
-        usual = usual if options.file_classes or first.events else CLENCH
+    has_classes = options.events is not None or options.file_classes or first.events
+    if not has_classes and any(one.label == CLENCH.name for one in first.markers):
+        usual = CLENCH
     usual = usual if options.frequencies is None else SSVEP
     name = choose(options.task or first.task or usual.name, list(TASKS), "task")
     if options.frequencies is not None and not TASKS[name].has_lights:

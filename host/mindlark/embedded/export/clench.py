@@ -4,16 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mindlark.core import Chunk
-from mindlark.decoding.decoder import open_decoder
 from mindlark.decoding.model import Model
-from mindlark.dsp.recorder_signal import HOP_SAMPLES, RATE_HZ
+from mindlark.dsp.recorder_signal import HOP_SAMPLES
 from mindlark.embedded.clench import quantise_clench
 from mindlark.embedded.export.base import FILES, CExport
 from mindlark.embedded.export.model_text import model_header, params_source
-from mindlark.embedded.export.vectors import noise_counts, vectors_text
-from mindlark.sources.wiring import eeg_info
-from mindlark.wire.counts import FULL_SCALE_COUNT, microvolts_per_count
+from mindlark.embedded.export.vectors import host_decisions, noise_counts, vectors_text
+from mindlark.wire.counts import FULL_SCALE_COUNT
 
 _LOST_SAMPLE, _RAILED_SAMPLE = 300, 703
 # How many times louder than rest each hop is: a clench, a weak and a held one, and then chewing.
@@ -37,9 +34,7 @@ def vectors_header(model: Model, inputs: list[int], gain: int) -> str:
     offsets, noise = noise_counts(len(loudness))
     counts = (offsets + (noise - 1024) * loudness).astype(float)
     counts[_RAILED_SAMPLE], counts[_LOST_SAMPLE] = FULL_SCALE_COUNT, np.nan
-    info = eeg_info("The test signal", RATE_HZ, model.channels, [gain] * len(inputs))
-    chunk = Chunk(0, 0, 0.0, counts[:, inputs] * microvolts_per_count(gain))
-    decisions = open_decoder(model, [info]).feed(chunk)
+    decisions = host_decisions(model, counts[:, inputs], gain)
     sizes = {
         "SAMPLES": len(counts),
         "LOST_SAMPLE": _LOST_SAMPLE,

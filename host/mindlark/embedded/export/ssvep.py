@@ -5,18 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mindlark.core import Chunk
-from mindlark.decoding.decoder import open_decoder
 from mindlark.decoding.model import Model
 from mindlark.decoding.ssvep.model import evidence_of, model_lights, window_hops
 from mindlark.dsp.recorder_signal import HOP_SAMPLES, RATE_HZ
 from mindlark.embedded.export.base import FILES, CExport
 from mindlark.embedded.export.model_text import model_header, params_source
 from mindlark.embedded.export.text import c_initialiser
-from mindlark.embedded.export.vectors import noise_counts, vectors_text
+from mindlark.embedded.export.vectors import host_decisions, noise_counts, vectors_text
 from mindlark.embedded.ssvep_params import quantise_ssvep
-from mindlark.sources.wiring import eeg_info
-from mindlark.wire.counts import FULL_SCALE_COUNT, microvolts_per_count
+from mindlark.wire.counts import FULL_SCALE_COUNT
 
 _LOST_SAMPLE = 300
 _WAVE_COUNTS = 500
@@ -47,9 +44,7 @@ def vectors_header(model: Model, inputs: list[int], gain: int) -> str:
     counts = _signal(np.repeat(steps, look_samples)).astype(float)
     counts[railed_sample], counts[_LOST_SAMPLE] = FULL_SCALE_COUNT, np.nan
 
-    info = eeg_info("The test signal", RATE_HZ, model.channels, [gain] * len(inputs))
-    chunk = Chunk(0, 0, 0.0, counts[:, inputs] * microvolts_per_count(gain))
-    decisions = open_decoder(model, [info]).feed(chunk)
+    decisions = host_decisions(model, counts[:, inputs], gain)
     evidence = np.zeros((len(decisions), len(model.classes)))
     for row, made in zip(evidence, decisions, strict=True):
         row[:] = [evidence_of(intent) for intent in made.intent.values()] if made.intent else 0

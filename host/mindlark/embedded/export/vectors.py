@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mindlark.core import Chunk, Floats, StreamInfo
+from mindlark.decoding.decision import Decision
+from mindlark.decoding.decoder import open_decoder
 from mindlark.decoding.feature_classifiers import feature_classifier
 from mindlark.decoding.front_end import WindowFrontEnd
 from mindlark.decoding.imagery.classifiers import BoardClassifier
@@ -17,6 +19,7 @@ from mindlark.decoding.switch import has_switch
 from mindlark.dsp.recorder_signal import HOP_SAMPLES, RATE_HZ
 from mindlark.dsp.windows import Window
 from mindlark.embedded.export.text import FLASH_MACROS, c_initialiser
+from mindlark.sources.wiring import eeg_info
 from mindlark.wire.counts import FULL_SCALE_COUNT, microvolts_per_count
 
 _CHECKED_EVERY_WINDOWS = 7
@@ -81,6 +84,12 @@ def noise_counts(n_samples: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         state = (state * 1664525 + 1013904223) % 2**32
         noise[place] = state >> 21
     return np.resize([6_700_000, -6_700_000], MAX_CHANNELS), noise
+
+
+def host_decisions(model: Model, counts: Floats, gain: int) -> list[Decision]:
+    """`counts` has a column for each of the model's channels."""
+    info = eeg_info("The test signal", RATE_HZ, model.channels, [gain] * len(model.channels))
+    return open_decoder(model, [info]).feed(Chunk(0, 0, 0.0, counts * microvolts_per_count(gain)))
 
 
 def _signal(n_samples: int) -> NDArray[np.int64]:

@@ -11,11 +11,10 @@ from mindlark.core.chunks import recording_events
 from mindlark.core.recording import marker_key
 from mindlark.decoding.decoder import open_decoder
 from mindlark.decoding.model import Model
-from mindlark.decoding.switch import model_switch, with_sensitivity
 from mindlark.tasks.clench import CUE_S
 from mindlark.training.rest import at_rest, rests_between
 from mindlark.training.runs import Run, Trial
-from mindlark.training.switch_score import NO_COMMAND, Replay
+from mindlark.training.switch_score import Replay, replay_switch
 
 # A clench may be marked where it was seen, and not cued, so its command can come before that.
 EARLY_S, LATE_S, SHORTEST_S = 0.2, 0.3, 0.3
@@ -67,15 +66,16 @@ class Intents:
     values: Floats
     reasons: list[str]
 
+    @property
+    def step_s(self) -> float:
+        """A hop at the recording's own rate. The first decision ends two of them."""
+        return float(self.times_s[0] / 2) if len(self.times_s) else 0.0
+
     def replay(self, run: Run, sensitivity: int) -> ClenchReplay:
         """`run` may hold only some of the recording's trials and rests."""
-        switch = model_switch(with_sensitivity(self.model, sensitivity))
-        commands = [
-            NO_COMMAND if switch.advance([value]) is None else 0
-            for value in np.nan_to_num(self.values).tolist()
-        ]
-        step_s = float(self.times_s[0] / 2) if len(commands) else 0.0  # the first ends two hops
-        return ClenchReplay(run, self.times_s, np.array(commands, np.int64), step_s)
+        intents = np.nan_to_num(self.values)[:, None].tolist()
+        commands = replay_switch(self.model, sensitivity, run, self.times_s, intents).commands
+        return ClenchReplay(run, self.times_s, commands, self.step_s)
 
 
 def decode_intents(model: Model, recording: Recording) -> Intents:

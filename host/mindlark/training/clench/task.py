@@ -181,7 +181,7 @@ def _outcomes(part: Run, intents: Intents) -> list[Outcome]:
     spans = [(0, np.arange(*times_s.searchsorted(span_s(trial)))) for trial in part.trials]
     resting = np.flatnonzero(intents.replay(part, sensitivity_of(intents.model)).resting)
     if len(resting):
-        hops = round(_REST_TRIAL_S / (times_s[0] / 2))
+        hops = round(_REST_TRIAL_S / intents.step_s)
         spans += [(1, resting[at : at + hops]) for at in range(0, len(resting) - hops + 1, hops)]
     outcomes = []
     for label, span in spans:
