@@ -11,6 +11,7 @@ from dataclasses import replace
 from mindlark.core import MindlarkError
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.model import Model, damaged_model
+from mindlark.tasks.sides import plain_names
 
 SENSITIVITIES = (1, 2, 3, 4, 5)
 # What imagery's thresholds allow in a long, steady rest. Real rest usually gives fewer.
@@ -116,7 +117,7 @@ def without_switch(model: Model) -> Model:
 
 def opposed_classes(classes: Sequence[str]) -> tuple[int, ...]:
     """Those that the plain rule can command: left and right among many, or else the first two."""
-    names = [name.casefold() for name in classes]
+    names = plain_names(classes)
     if len(names) > 2 and "left" in names and "right" in names:
         return names.index("left"), names.index("right")
     return (0, 1)[: len(names)]

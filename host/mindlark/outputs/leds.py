@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from mindlark.decoding.switch import balance, opposed_classes
+from mindlark.tasks.sides import plain_names
 
 DARK = 0.5
 
@@ -13,7 +14,7 @@ def led_classes(classes: Sequence[str]) -> tuple[int, ...]:
     They are those called left and right or else the first two, but never against their names.
     """
     pair = opposed_classes(classes)
-    names = [classes[at].casefold() for at in pair]
+    names = plain_names([classes[at] for at in pair])
     return pair[::-1] if names[0] == "right" or names[-1] == "left" else pair
 
 
@@ -31,4 +32,4 @@ def command_level(classes: Sequence[str], command: str | None) -> float:
     lit = [classes[at] for at in led_classes(classes)]
     if command not in lit:
         return DARK
-    return 1.0 if lit.index(command) or [name.casefold() for name in lit] == ["right"] else 0.0
+    return 1.0 if lit.index(command) or plain_names(lit) == ["right"] else 0.0

@@ -10,12 +10,14 @@ from mindlark.app.web.api import Body
 from mindlark.app.web.jobs import Progress
 from mindlark.core import MindlarkError
 from mindlark.decoding.model_file import load_model, save_model
+from mindlark.tasks.catch.game import HOLD_EVENTS
 from mindlark.tasks.descriptions import IMAGERY
+from mindlark.tasks.sides import has_both_sides, plain_names
 
 
 def adaptation_offer(bench: Workbench) -> dict[str, Any]:
     """The networks that can steer, newest first, and the recording to adapt one from."""
-    names = models_with_classes(bench, {"left", "right"})
+    names = models_with_classes(bench, set())
     paths = [bench.data.existing("models", name) for name in names]
     recording = _last_key_recording(bench)
     return {
@@ -44,13 +46,16 @@ def _last_key_recording(bench: Workbench) -> Path | None:
 @lru_cache(maxsize=1024)
 def _is_network(path: Path, _version: int) -> bool:
     model = load_model(path)
-    return model.kind == "network" and model.task == IMAGERY.name
+    return model.kind == "network" and model.task == IMAGERY.name and has_both_sides(model.classes)
 
 
 def _adapt(base: Path, recording: Path, output: Path, progress: Progress) -> dict[str, Any]:
     progress(f"Adapting {base.name} to {recording.name}")
     from mindlark.training.api import train  # SciPy would slow the app's start
 
-    model = train(recording, base=base)
+    classes = load_model(base).classes
+    spelt = dict(zip(plain_names(classes), classes, strict=True))
+    events = {hold: spelt.get(side, side) for hold, side in HOLD_EVENTS.items()}
+    model = train(recording, base=base, events=events)
     save_model(model, output)
     return {"model": output.name, "score": model.score, "unscored": model.settings.get("unscored")}

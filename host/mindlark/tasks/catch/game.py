@@ -13,6 +13,7 @@ import numpy as np
 
 from mindlark.core import Marker, MindlarkError
 from mindlark.tasks.imagery import EPOCH_S
+from mindlark.tasks.sides import side_of
 
 LANES = 4
 START_LANE = (LANES - 1) / 2
@@ -103,7 +104,7 @@ class CatchGame:
         News that comes late counts from when it happened, but never undoes a box that has landed.
         """
         self.advance(time_s)
-        state = label if label is not None and label in DIRECTIONS else "none"
+        state = "both" if label == "both" else side_of(label or "") or "none"
         if self.over or state == self.steering:
             return
         landed_s = self.boxes[len(self.caught) - 1].lands_s if self.caught else self.start_s
