@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 from mindlark.core import Floats
 from mindlark.decoding.front_end import hop_s
 from mindlark.decoding.model import Model
-from mindlark.training.folds import Fold, make_folds
+from mindlark.training.folds import checked_folds
 from mindlark.training.options import TrainingOptions
-from mindlark.training.runs import Run, require_trials
+from mindlark.training.runs import Run
 from mindlark.training.score import Score
 
 
@@ -29,7 +29,7 @@ class TrialTask(TrainingTask):
 
     def __init__(self, blank: Model, runs: list[Run], notes: list[str], trial_end_s: float) -> None:
         self.blank, self.runs, self.notes = blank, runs, notes
-        self.method, self.folds = make_folds(runs, trial_end_s, hop_s(blank))
+        self.method, self.folds = checked_folds(blank.classes, runs, trial_end_s, hop_s(blank))
 
     @staticmethod
     @abstractmethod
@@ -39,7 +39,3 @@ class TrialTask(TrainingTask):
     @abstractmethod
     def class_scores(self) -> Floats:
         """Shaped (held-out trials, classes), with NaN where the decoder gave no answer."""
-
-    def _check_fold(self, fold: Fold) -> None:
-        labels = [trial.label for run in fold.train for trial in run.trials]
-        require_trials(self.blank.classes, labels, 2, f"to train on with {fold.name} held out")

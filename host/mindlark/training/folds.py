@@ -1,14 +1,16 @@
 """Splitting runs so that no sample is on both sides."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mindlark.core.cropping import crop
-from mindlark.training.runs import Run
+from mindlark.training.runs import Run, require_trials
 
 CONTIGUOUS_FOLDS = 5
+MIN_TRIALS_PER_CLASS = 5
 BY_FILE = "leave one file out"
 
 
@@ -51,6 +53,21 @@ def make_folds(runs: list[Run], trial_end_s: float, grid_s: float) -> tuple[str,
         train = [part for part in around if part.trials]
         folds.append(Fold(f"{start_s:.0f}-{stop_s:.0f} s", train, _crop_run(run, start_s, stop_s)))
     return f"{len(folds)} contiguous folds", folds
+
+
+def checked_folds(
+    classes: Sequence[str], runs: list[Run], trial_end_s: float, grid_s: float
+) -> tuple[str, list[Fold]]:
+    """As `make_folds`, for trials that are enough in all and in each fold."""
+    require_trials(classes, _labels(runs), MIN_TRIALS_PER_CLASS, "to train and score")
+    method, folds = make_folds(runs, trial_end_s, grid_s)
+    for fold in folds:
+        require_trials(classes, _labels(fold.train), 2, f"to train on with {fold.name} held out")
+    return method, folds
+
+
+def _labels(runs: Sequence[Run]) -> list[int]:
+    return [trial.label for run in runs for trial in run.trials]
 
 
 def _crop_run(run: Run, start_s: float, stop_s: float) -> Run:

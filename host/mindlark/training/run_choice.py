@@ -18,7 +18,7 @@ Usable = dict[Recording, frozenset[str]]
 
 
 def choose_runs(
-    recordings: Sequence[Recording], options: TrainingOptions, task: Task
+    recordings: Sequence[Recording], options: TrainingOptions, task: Task, by_channels: bool = True
 ) -> tuple[list[Recording], list[str]]:
     """The recordings that together hold the most useful data, and a note for each other one."""
     events = recordings[0].events if options.events is None else parse_events(options.events)
@@ -31,7 +31,7 @@ def choose_runs(
         for item in recordings
         if item not in kept
     ]
-    if len(kept) < 2 or task.any_channels or not _uses_eeg(kept, options):
+    if len(kept) < 2 or not by_channels or task.any_channels or not _uses_eeg(kept, options):
         return kept, notes
     wanted = {
         channel_key(name): name

@@ -12,7 +12,8 @@ from mindlark.core.fingerprints import fingerprints
 from mindlark.core.recording import marker_key
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.registry import open_recording
-from mindlark.tasks.imagery import CUE_S
+from mindlark.tasks.catch.game import HOLD_EVENTS
+from mindlark.tasks.imagery import CUE_S, EPOCH_S
 from mindlark.training.options import parse_events
 from mindlark.training.rest import Rest, find_rests
 
@@ -45,6 +46,7 @@ def load_recordings(
     files: Files,
     reading: ReadOptions | None = None,
     markers: Sequence[str | Path] | str | Path | None = None,
+    refuse_copies: bool = True,
 ) -> list[Recording]:
     """`markers` has a file for each of `files`."""
     listed = [files] if isinstance(files, str | Path | Recording) else list(files)
@@ -70,7 +72,8 @@ def load_recordings(
             replace(recording, name=path.relative_to(root).as_posix())
             for recording, path in zip(recordings, paths, strict=True)
         ]
-    _refuse_copies(recordings)
+    if refuse_copies:
+        _refuse_copies(recordings)
     # Folds go by these names.
     names = Counter(recording.name for recording in recordings)
     return [
@@ -124,6 +127,12 @@ def label_runs(
     present = {marker_key(marker.label) for item in recordings for marker in item.markers}
     missing = [marker for marker in mapping if marker_key(marker) not in present]
     found_classes = {name for marker, name in mapping.items() if marker not in missing}
+    if missing and mapping.keys() == HOLD_EVENTS.keys():
+        raise MindlarkError(
+            f"The {' or the '.join(HOLD_EVENTS[hold] for hold in missing)} key was never held for "
+            f"the {EPOCH_S[1]:g} s that make a trial.",
+            "Play another round, with longer holds.",
+        )
     if missing and (events is not None or len(found_classes) < fewest_classes):
         only = ""
         if len(found_classes) == 1:
@@ -157,7 +166,9 @@ def _label_run(recording: Recording, labels: Mapping[str | float, int], rest: Se
     if not trials and not (rest and rests):
         raise MindlarkError(
             f"{recording.name} has none of the class markers.",
-            f"Leave it out. {markers_present([recording])}",
+            f"Leave it out. {markers_present([recording])}"
+            if recording.task
+            else Advice("Name its own in ", Option("events"), f". {markers_present([recording])}"),
         )
     # A marker sent twice is still one trial.
     unique = {(trial.time_s, trial.label): trial for trial in trials}

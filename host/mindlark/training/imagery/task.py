@@ -18,7 +18,7 @@ from mindlark.tasks.imagery import EPOCH_S
 from mindlark.training.answers import answers_by_hop
 from mindlark.training.base import TrialTask
 from mindlark.training.channel_choice import choose_channels
-from mindlark.training.folds import Fold
+from mindlark.training.folds import MIN_TRIALS_PER_CLASS, Fold
 from mindlark.training.imagery.riemann import RiemannPipeline
 from mindlark.training.imagery.switch_fit import SwitchTrainer, switch_blank
 from mindlark.training.imagery.windows import WindowCache, trial_worth
@@ -34,7 +34,6 @@ _PIPELINES = {
 }
 PIPELINES = tuple(_PIPELINES)
 DEFAULT_WINDOW_S = 3.0
-MIN_TRIALS_PER_CLASS = 5
 _OVERLAP_WORTH_NOTING = 0.95
 _USUAL_REST_MARKERS = ("rest", "idle", "relax", "baseline", "t0")
 ADVICE = (
@@ -178,8 +177,6 @@ class ImageryTask(TrialTask):
         recordings = list(map(_with_eeg_loaded, recordings))
         super().__init__(*blank_model(recordings, options), trial_end_s=EPOCH_S[1])
         self._pipeline = _open_pipeline(self.blank, recordings, options)
-        for fold in self.folds:
-            self._check_fold(fold)
         _check_window_fits(self.blank, self.method, self.folds)
         self._switch = SwitchTrainer(self._pipeline.blank, self._pipeline.windows)
         self._is_switched = has_switch(self.blank) and all(

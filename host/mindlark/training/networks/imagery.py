@@ -12,13 +12,8 @@ from mindlark.decoding.model import Model
 from mindlark.tasks.descriptions import IMAGERY
 from mindlark.tasks.imagery import EPOCH_S
 from mindlark.training.base import TrainingTask
-from mindlark.training.folds import make_folds
-from mindlark.training.imagery.task import (
-    ADVICE,
-    DEFAULT_WINDOW_S,
-    MIN_TRIALS_PER_CLASS,
-    trial_outcomes,
-)
+from mindlark.training.folds import MIN_TRIALS_PER_CLASS, make_folds
+from mindlark.training.imagery.task import ADVICE, DEFAULT_WINDOW_S, trial_outcomes
 from mindlark.training.imagery.windows import training_hops
 from mindlark.training.networks.inputs import Inputs, window_inputs
 from mindlark.training.networks.trainer import NetworkTrainer, refuse_flags

@@ -32,7 +32,6 @@ from mindlark.training.runs import Run, label_runs, require_trials
 from mindlark.training.score import Score
 
 DEFAULT_EPOCH_S = 0.8
-MIN_FLASHES_PER_CLASS = 5
 BAND_HZ = (1.0, 30.0)
 _FILTER_ORDER = 4
 _EPOCH_RATE_HZ = 62.5  # at least this, once decimated
@@ -57,7 +56,6 @@ def blank_model(
             ),
         )
     labels = [trial.label for run in runs for trial in run.trials]
-    require_trials(classes, labels, MIN_FLASHES_PER_CLASS, "to train and score")
     channels, notes = choose_channels(recordings, options.channels, montages=False)
     if labels.count(1) > 1.5 * labels.count(0):
         notes.append(
@@ -159,7 +157,6 @@ class P300Task(TrialTask):
         """The method in words, and every flash as scored by a model that never met it."""
         held_out = []
         for fold in self.folds:
-            self._check_fold(fold)
             held_out += held_out_flashes(self._fit(fold.train), fold.test, fold.name)
         return self.method, held_out
 
