@@ -15,7 +15,6 @@ from mindlark.cli.common import JsonFlag, print_json, say, warn, warn_all
 from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag
 from mindlark.cli.output_flags import LslFlag
 from mindlark.cli.trace_flag import traceable
-from mindlark.core import MindlarkError
 from mindlark.core.channels import parse_channels
 
 if TYPE_CHECKING:
@@ -45,7 +44,6 @@ def record(
     """Record a source to XDF, until it ends or you press Ctrl-C."""
     from mindlark.live.recording_session import RecordingSession, check_request
     from mindlark.sources.opening import open_source
-    from mindlark.sources.replay import ReplaySource
 
     check_request(output, duration, overwrite, source)
     names = None if channels is None else parse_channels(channels)
@@ -59,11 +57,6 @@ def record(
         channel_names=channel_names,
         board=brainflow_board,
     ) as opened:
-        if names and isinstance(opened, ReplaySource):
-            raise MindlarkError(
-                f"{source} names its own channels.",
-                "Leave out --channels; --channel-names renames them.",
-            )
         warn_all(opened.notes)
         with (
             _asked_to_end() as ending,

@@ -64,7 +64,7 @@ def run(
     from mindlark.live.loop import DecodingLoop, begin_decoding
     from mindlark.live.model_choice import ModelChoice, model_notes
     from mindlark.outputs.opening import open_outputs
-    from mindlark.sources.opening import open_source
+    from mindlark.sources.opening import is_live, open_source
     from mindlark.sources.waiting import wait_for_source
     from mindlark.tasks.descriptions import describe_task
 
@@ -81,7 +81,7 @@ def run(
             open_source,
             source,
             speed=flags.parse_speed(speed),
-            channels=named,
+            channels=named if is_live(source) else None,  # of a file's, the model picks
             rate_hz=rate,
             gain=gain,
             model=expected,

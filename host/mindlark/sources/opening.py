@@ -18,7 +18,7 @@ from mindlark.sources.recorder.ble.source import BleSource
 from mindlark.sources.recorder.finding import find_board
 from mindlark.sources.recorder.source import RecorderSource, recorder_settings
 from mindlark.sources.recorder.wifi.source import WifiSource, wifi_connector
-from mindlark.sources.replay import ReplaySource
+from mindlark.sources.replay import ReplaySource, with_channels
 from mindlark.sources.serial_port import serial_connector
 from mindlark.sources.traced import traced_recording
 from mindlark.sources.wiring import input_names, model_wiring, wiring_note
@@ -52,9 +52,9 @@ def open_source(
 
     `speed` paces a file or the simulated person; None is as fast as possible. `channels` says
     where the electrodes are, for a source that does not know. `rate_hz` and `gain` set a board.
-    Of a headset that labels its electrodes, `channels` picks some. Without `channels`, the
-    electrodes are taken to be those of `model`, whose task the simulated person also does. A file
-    takes `rate_hz`, `channel_names`, `board` and `markers` as `read_recording` does.
+    Of a file, or a headset that labels its electrodes, `channels` picks some. Without `channels`,
+    the electrodes are taken to be those of `model`, whose task the simulated person also does. A
+    file takes `rate_hz`, `channel_names`, `board` and `markers` as `read_recording` does.
     """
     if source is None:
         _refuse_what_no_board_takes(channels, rate_hz, gain)
@@ -89,7 +89,12 @@ def open_source(
     _refuse_if_no_file_was_meant(source)
     file = traced_recording(source) if is_trace(source) else source
     options = read_options(rate_hz, channel_names, board, markers)
-    return ReplaySource(open_recording(file, options), speed)
+    recording = open_recording(file, options)
+    return ReplaySource(with_channels(recording, channels) if channels else recording, speed)
+
+
+def is_live(source: str | Path | None) -> bool:
+    return source is None or bool(_live_scheme(source)[0])
 
 
 def _refuse_what_no_board_takes(

@@ -1,14 +1,36 @@
 """A recording played back as if it were live."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
-from mindlark.core import Chunk, Marker, Recording
+from mindlark.core import Advice, Chunk, Marker, MindlarkError, Option, Recording
+from mindlark.core.channels import find_channels
 from mindlark.core.chunks import recording_events
+from mindlark.formats.stores import ScaledStore
 from mindlark.sources.base import Source
 from mindlark.sources.pacing import Pacer
 
 _PACED_CHUNK_S = 0.02
 _UNPACED_CHUNK_S = 0.5
+
+
+def with_channels(recording: Recording, channels: Sequence[str]) -> Recording:
+    """With only these of its EEG's channels, in this order."""
+    eeg = recording.eeg
+    try:
+        columns = list(dict.fromkeys(find_channels(eeg.info.channels, channels, recording.name)))
+    except MindlarkError as error:
+        renaming = (" Pick among those, or rename them with ", Option("channel-names"), ".")
+        raise MindlarkError(error.cause, Advice(error.remedy, *renaming)) from error
+    picked: dict[str, Any] = {
+        key: tuple(values[at] for at in columns)
+        for key in ("channels", "units", "gains", "rails")
+        if (values := getattr(eeg.info, key))
+    }
+    new = replace(eeg, info=replace(eeg.info, **picked), store=ScaledStore(eeg.store, 1.0, columns))
+    return replace(recording, streams=tuple(new if s is eeg else s for s in recording.streams))
 
 
 class ReplaySource(Source):
