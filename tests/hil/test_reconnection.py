@@ -2,9 +2,12 @@
 
 import pytest
 
+from mindlark import open_source
 from mindlark.sources.cyton.source import CytonSource
 from mindlark.sources.recorder import link
 from mindlark.sources.recorder.link import RecorderLink
+from mindlark.sources.recorder.source import RecorderSource
+from mindlark.virtual.recorder.launcher import VirtualRecorder
 from tests.hil.outages import clocked_world, first_sample_after_s, power_up_s
 
 pytestmark = pytest.mark.timeout(120)
@@ -59,3 +62,23 @@ def test_a_bootloader_that_will_not_leave_when_told_is_outlasted(monkeypatch):
 def test_a_cyton_source_gets_a_mega_out_of_its_bootloader():
     with clocked_world(bootloader=True) as world, CytonSource(world.connect) as source:
         assert next(iter(source)).first_index == 0
+
+
+def test_a_cyton_port_behind_the_bootloader_streams_in_real_time_too():
+    with VirtualRecorder(bootloader=True) as board, open_source(f"cyton:{board.port}") as source:
+        assert next(iter(source)).first_index == 0
+
+
+def test_a_paused_host_is_named_and_the_oscillator_is_not():
+    with clocked_world() as world:
+        pauses_s, pass_time = [12], world.pass_time
+
+        def pausing(seconds):
+            pass_time(pauses_s.pop() if pauses_s and world.now_s > 4 else seconds)
+
+        world.pass_time = pausing
+        with RecorderSource(world.connect) as source:
+            next(one for one in source if one.time_s > 22)
+    (note,) = source.take_notes()
+    assert "paused for 12 s" in note
+    assert source.measured_rate_hz == pytest.approx(250, rel=0.005)

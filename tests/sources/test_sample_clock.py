@@ -34,3 +34,21 @@ def test_each_side_of_a_break_has_its_own_line():
     observe(clock, 25, 35, lambda time_s: time_s + 0.3)
     assert clock.timeline_s(10) == pytest.approx(10, abs=0.001)
     assert clock.timeline_s(35.3) == pytest.approx(35, abs=0.001)
+
+
+@pytest.mark.parametrize("pause_s", [0.5, 4, 12, 60])
+@pytest.mark.parametrize("kind", ["backlog", "overflow", "stall"])
+def test_a_pause_never_looks_like_a_wrong_rate(kind, pause_s):
+    clock, speeds, end_s = SampleClock(0.0), [], 6 + pause_s
+    for time_s in np.arange(0, end_s + 15, 0.02):
+        if kind == "stall":  # the board stood still too
+            clock.observe(time_s, time_s + pause_s * (time_s > 6))
+        elif not 6 < time_s < end_s:
+            clock.observe(time_s, time_s)
+        elif kind == "backlog" or time_s < 6.4:
+            clock.observe(time_s, end_s)
+        speeds.append(clock.speed or 1)
+    assert speeds == pytest.approx([1] * len(speeds), abs=0.005)
+    late_s = pause_s * (kind == "stall")
+    assert clock.stalled_s == pytest.approx(late_s, abs=0.001)
+    assert clock.timeline_s(end_s + 14 + late_s) == pytest.approx(end_s + 14, abs=0.001)

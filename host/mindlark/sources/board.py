@@ -25,6 +25,7 @@ _RETRY_S = 0.2
 _RATE_TOLERANCE = 0.02
 _BURST_S = 0.2
 _BURSTY_SECONDS = 5
+_LONGEST_POLL_S = 2.0  # asking a silent board takes 1.5 s
 
 
 class BoardSource(Source):
@@ -104,12 +105,19 @@ class BoardSource(Source):
 
     def _drain(self) -> None:
         try:
+            polled_s = host_time_s()
             while not self._halting.wait(_GATHER_S):
                 try:
                     self._poll()
+                    if (pause_s := host_time_s() - polled_s) > _LONGEST_POLL_S:
+                        self._running_notes.append(
+                            f"This program or the computer paused for {pause_s:.0f} s. Any "
+                            "samples that could not wait that long are counted as lost."
+                        )
                 except LinkLostError as error:
                     if not self._halting.is_set():
                         self._outlast(error)
+                polled_s = host_time_s()
         except Exception as error:  # raised again in the reader's thread
             self._failure = error
 
@@ -170,6 +178,8 @@ class BoardSource(Source):
                 self._note_once("rate", f"{sender} {rates}. {advice}")
 
     def _judge_timing(self, time_s: float) -> None:
+        if late_s := self._clock.stalled_s:
+            self._note_once("stall", f"The signal paused, and went on {late_s:.1f} s late.")
         advice = "Unless it is a virtual board, check its oscillator."
         self._judge_rate(self._clock.speed, time_s, "The board", advice)
         if self._clock.longest_wait_s > _BURST_S and len(self._bursty_seconds) < _BURSTY_SECONDS:

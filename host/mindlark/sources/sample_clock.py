@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 _FITTED_SECONDS = 120  # short enough to follow an oscillator as it warms
 _FEWEST_FOR_SLOPE = 5
+_PAUSE_S = 0.25
+_CATCH_UP_S = 3.0
 
 _Point = tuple[float, float]  # timeline seconds, host seconds
 
@@ -34,13 +36,19 @@ class SampleClock:
         self.speed: float | None = None  # timeline seconds per host second, once it is known
         self.longest_wait_s = 0.0  # between arrivals, in the last whole second
         self._wait_s = 0.0
+        self.stalled_s = 0.0  # how far the last pause that was never caught up set it back
+        self._pause: tuple[float, float] | None = None  # its end, and the lag before it
+        self._lag_s = 0.0
 
     def observe(self, timeline_s: float, host_s: float) -> None:
         """The sample at `timeline_s` was the newest that had arrived at `host_s`."""
         points = self._promptest
-        if points:
-            self._wait_s = max(self._wait_s, host_s - self._last_host_s)
-        self._last_host_s = host_s
+        wait_s = host_s - self._last_host_s if points else 0.0
+        self._wait_s, self._last_host_s = max(self._wait_s, wait_s), host_s
+        if wait_s > _PAUSE_S and self._pause is None:
+            self._pause = (host_s, self._lag_s)
+        if self._is_catching_up(timeline_s, host_s):
+            return
         if not points or int(timeline_s) != int(points[-1][0]):
             if len(points) >= _FEWEST_FOR_SLOPE:
                 self._line = _line_under(list(points))
@@ -52,12 +60,26 @@ class SampleClock:
         is_first = points[0] == (timeline_s, host_s)
         if is_first or self._line.timeline_at(host_s) < timeline_s:
             self._line = _Line(timeline_s, host_s, self._line.slope)
+        self._lag_s = self._line.timeline_at(host_s) - timeline_s
+
+    def _is_catching_up(self, timeline_s: float, host_s: float) -> bool:
+        """What a pause held up says nothing of the rate, so no slope is fitted through it."""
+        if self._pause is not None:
+            ended_s, lag_s = self._pause
+            if (late_s := self._line.timeline_at(host_s) - timeline_s - lag_s) > _PAUSE_S:
+                if host_s - ended_s < _CATCH_UP_S:
+                    return True
+                self.stalled_s = late_s
+                self.restart(timeline_s, host_s)
+            self._pause = None
+        return False
 
     def restart(self, timeline_s: float, host_s: float) -> None:
         """The board began to count anew. Earlier moments keep the line that they had."""
         self._earlier.append((host_s, self._line))
         self._line = _Line(timeline_s, host_s, self._line.slope)
         self._promptest.clear()
+        self._pause = None
 
     def timeline_s(self, host_s: float) -> float:
         line = next((line for end_s, line in self._earlier if host_s < end_s), self._line)
