@@ -9,7 +9,7 @@ from mindlark.analysis.methods.spectra import WELCH_WINDOW_S
 from mindlark.analysis.methods.stretches import clean_stretches
 from mindlark.core import Floats, MindlarkError, Recording, Stream
 from mindlark.core.recording import marker_key
-from mindlark.training.options import parse_events
+from mindlark.formats.marker_flag import parse_events, quoted
 
 WHOLE = "whole recording"
 _MARKERS_LISTED = 20
@@ -90,5 +90,5 @@ def _markers_present(recording: Recording) -> str:
     counts = Counter(marker.label for marker in recording.markers)
     if not counts:
         return "It has no markers at all; leave out --events."
-    listed = ", ".join(label for label, _ in counts.most_common(_MARKERS_LISTED))
+    listed = ", ".join(quoted(label) for label, _ in counts.most_common(_MARKERS_LISTED))
     return f"Its markers are: {listed}{' and more' * (len(counts) > _MARKERS_LISTED)}."

@@ -8,7 +8,12 @@ from typing import Annotated, Any
 
 import typer
 
-from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag
+from mindlark.cli.file_flags import (
+    BrainFlowBoardFlag,
+    ChannelNamesFlag,
+    FileRateFlag,
+    read_marker_list,
+)
 from mindlark.cli.switch_flags import FrequenciesFlag, SensitivityFlag, SwitchFlag
 from mindlark.core import MindlarkError
 from mindlark.tasks.descriptions import TASKS
@@ -23,7 +28,11 @@ TaskFlag = Annotated[
 ]
 EventsFlag = Annotated[
     str | None,
-    typer.Option("--events", help="Marker text to class names, in order: T1=left,T2=right."),
+    typer.Option(
+        "--events",
+        help='Marker text to class names, in order: T1=left,T2=right. Quote a comma: "a,1"=left.',
+        callback=read_marker_list,
+    ),
 ]
 MarkerFilesFlag = Annotated[
     list[Path] | None,
@@ -46,6 +55,7 @@ RestFlag = Annotated[
         metavar="MARKER",
         help="For any task but p300: the marker of doing nothing, as T0. Mindlark's "
         "recordings need none.",
+        callback=read_marker_list,
     ),
 ]
 ChannelsFlag = Annotated[

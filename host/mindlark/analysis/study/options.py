@@ -10,8 +10,9 @@ from mindlark.analysis.study.measures import MEASURES, Recipe
 from mindlark.analysis.study.table import StudyRow, name_key
 from mindlark.core import MindlarkError
 from mindlark.core.channels import channel_key, find_channels, parse_channels
+from mindlark.formats.marker_flag import parse_events
 from mindlark.formats.registry import open_recording
-from mindlark.training.options import choose, parse_events
+from mindlark.training.options import choose
 
 Regions = str | Sequence[str] | Mapping[str, Sequence[str] | str]
 
