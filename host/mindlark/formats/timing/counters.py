@@ -6,8 +6,10 @@ from mindlark.core import Floats
 from mindlark.formats.timing.runs import CATCH_UP_S, delay_jitter
 
 _TRUSTED_SHARE = 0.8
+_BOUNDED_SHARE = 0.55  # enough where the stamps limit what a bad counter can claim
 _GLITCH_ROWS = 64  # a wrong count is put right within this many rows
 _GLITCH_SHARE_OF_TURN = 1 / 8  # a longer step back is more likely most of a turn forward
+_FEW_LOST = 0.1  # of the rows: the others can then show that the device runs fast
 _DRIFT = 0.002  # how well the stamps' own rate is known
 
 
@@ -17,14 +19,17 @@ def counted_gaps(
     rate_hz: float,
     notes: list[str],
     period: float | None = None,
+    stated_hz: float | None = None,
 ) -> Floats | None:
     """The samples lost after each row, or None if the column does not count steadily.
 
     The counter starts again after `period` counts, which by default it has to show.
+    With `stated_hz`, the device's own rate, the stamps also bound the losses' total.
     """
     steps = np.diff(counter) % period if period else np.diff(counter)
     step = float(np.nanmedian(steps)) if np.isfinite(steps).any() else 0.0
-    if not step > 0 or (steps == step).mean() < _TRUSTED_SHARE:
+    is_bounded = stamps_s is not None and stated_hz
+    if not step > 0 or (steps == step).mean() < (_BOUNDED_SHARE if is_bounded else _TRUSTED_SHARE):
         return None
     turn = (period or _period(counter, step)) / step
     gaps = np.nan_to_num(np.rint(steps / step - 1))
@@ -32,7 +37,24 @@ def counted_gaps(
     _cancel_glitches(gaps, turn)
     if stamps_s is not None:
         _check_with_stamps(gaps, turn, stamps_s, rate_hz, notes)
+        if stated_hz:
+            _fit_between_stamps(gaps, stamps_s, stated_hz)
     return gaps.clip(min=0)
+
+
+def _fit_between_stamps(gaps: Floats, stamps_s: Floats, rate_hz: float) -> None:
+    """If the losses outlast the stamps, cut each to the lasting delay of the rows after it."""
+    steps_s, second = np.diff(stamps_s), max(1, round(rate_hz))
+    times_s = np.cumsum(np.insert(steps_s * (steps_s > -1), 0, 0))  # a clock may be set back
+    if gaps.sum() < _FEW_LOST * len(gaps):
+        rate_hz = max(rate_hz, 1 / (_period_s(gaps, times_s, second) or np.inf))
+    delays = times_s * rate_hz - np.arange(len(times_s))
+    room = np.minimum.accumulate(delays[::-1])[::-1] - delays[:second].min()
+    if gaps.sum() > room[-1] + 1 + _DRIFT * len(room):
+        lost = 0.0
+        for row in np.flatnonzero(gaps > 0).tolist():
+            gaps[row] = np.clip(round(room[row + 1] - lost), 0, gaps[row])
+            lost += gaps[row]
 
 
 def _period(counter: Floats, step: float) -> float:

@@ -20,7 +20,8 @@ def counter_gaps(
     counter: Floats, stamps_s: Floats | None, rate_hz: float, notes: list[str] | None = None
 ) -> Floats | None:
     """The samples lost after each row, or None if the column does not count as a Cyton's does."""
-    return counted_gaps(counter, stamps_s, rate_hz, [] if notes is None else notes, _COUNTER_PERIOD)
+    notes = [] if notes is None else notes
+    return counted_gaps(counter, stamps_s, rate_hz, notes, _COUNTER_PERIOD, stated_hz=rate_hz)
 
 
 def time_lossy_cyton(

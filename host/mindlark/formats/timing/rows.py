@@ -87,7 +87,9 @@ def time_rows(
         spurious = holes[spurious_holes(gaps[holes] * period_s, len(stamps), period_s, stated_hz)]
         gaps[spurious] = 0
         period_s = spanned_s / (len(stamps) + gaps.sum())
-    counted = None if counter is None else counted_gaps(counter, times_s, 1 / period_s, notes)
+    counted = None
+    if counter is not None:
+        counted = counted_gaps(counter, times_s, 1 / period_s, notes, stated_hz=stated_hz)
     if counted is not None:
         if not on_grid and counted.sum() > gaps.sum():
             period_s = spanned_s / (len(stamps) + counted.sum())
