@@ -83,6 +83,15 @@ def test_mnes_events_are_found(tmp_path, first_sample):
         "trial,cue,cue.started,rt\n1,left,1.0,0.4\n2,right,5.5,0.5\n",
         "Start Time,End Time,Task\n1,2,left\n5.5,9,right\n",
         "onset,duration,trial_type,value\n1,0,stimulus,left\n5.5,0,stimulus,right\n",
+        "# Any text\n# Marker ID,\tTime (in s)\nleft,\t1.0000\nright,\t5.5000",
+        "# cue; time in ms\nleft;1000\nright;5500\n",
+        "% start of the run\n% time in seconds\n1 left\n% a pause\n5.5 right\n",
+        "// time, place\n// Ann\ntime,label\n1,left,\n// 3,up\n5.5,right,\n",
+        "; cues\nleft; 1.0,\nright; 5.5,\n",
+        "#made at 10:00\n1\tleft,\n#3\tup,\n5.5\tright,\n",
+        "left|1 # the first\nright|5.5\n",
+        "1,left # the first\n5.5,right;\n",
+        ";time;label\n0;1;left\n1;5.5;right\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
@@ -95,6 +104,11 @@ def test_numbers_with_no_header_are_told_apart_and_the_guess_is_noted(edf):
     assert marks(recording) == [(2.5, "1"), (6.5, "2"), (8, "1")]
     assert recording.notes == ("cues.txt has no header, so its columns were taken as label, time.",)
     assert marks(with_markers(edf, "2,0,1\n6,0,2\n")) == [(2, "1"), (6, "2")]
+
+
+def test_a_label_may_look_like_a_comment(edf):
+    recording = with_markers(edf, "label,time\n#1,1\ntrial # 2,5.5\n")
+    assert marks(recording) == [(1, "#1"), (5.5, "trial # 2")]
 
 
 def test_an_end_gives_a_duration(edf):
@@ -133,8 +147,9 @@ def test_dates_and_unix_milliseconds(tmp_path):
         ("time,a,b\n1,x,y\n", "no column is headed as the labels"),
         ("left,right\nup,down\n", "no column is headed as the markers' times"),
         ("time,label\n1,left\nsoon,right\n", "line 3: 'soon'"),
+        ("time,label\n1,left\n#DIV/0!,right\n", "line 3: '#DIV/0!'"),
         ("\0\1\2\3" * 50, "not text"),
-        ("", "no column"),
+        ("", "is empty"),
     ],
 )
 def test_doubt_is_refused(edf, text, message):

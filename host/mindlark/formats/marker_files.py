@@ -18,17 +18,17 @@ from mindlark.formats.timing.unix_time import unix_unit_s
 _MOST_BYTES = 2**30
 _DAY_S = 86_400
 _DATA_SUFFIX = re.compile(r"[-_](?:i?eeg|raw|meg|emg)$")
-_SIDECAR_ENDINGS = ("_events.tsv", "-eve.fif", "_eve.fif")
+_SIDECAR_ENDINGS = ("_events.tsv", "-events.txt", "-eve.fif", "_eve.fif")
 
 
 def with_file_markers(recording: Recording, path: Path | None, given: Path | None) -> Recording:
     """With the markers in `given` or else in the file beside `path`, the recording's own."""
     if given is not None:
-        return _with_markers(recording, path, given)
+        return _with_markers(recording, path, given, may_be_empty=False)
     if path is None or (beside := _sidecar(path)) is None:
         return recording
     try:
-        marked = _with_markers(recording, path, beside)
+        marked = _with_markers(recording, path, beside, may_be_empty=True)
         note = f"Markers were read from {beside.name}."
     except MindlarkError as error:
         marked, note = recording, f"The markers beside the recording were not read. {error}"
@@ -41,9 +41,13 @@ def _sidecar(path: Path) -> Path | None:
     return next((other for other in named if other.is_file()), None)
 
 
-def _with_markers(recording: Recording, path: Path | None, source: Path) -> Recording:
+def _with_markers(
+    recording: Recording, path: Path | None, source: Path, may_be_empty: bool
+) -> Recording:
     notes = list(recording.notes)
     table = _read(source, notes)
+    if may_be_empty and not len(table.stamps):
+        return recording
     if not recording.streams or not len(table.stamps):
         raise MindlarkError(
             f"{recording.name} has no samples." if len(table.stamps) else f"{source} is empty.",

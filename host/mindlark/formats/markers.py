@@ -4,13 +4,13 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from mindlark.core import Floats, Marker, Stream
+from mindlark.core import Marker, Stream
 from mindlark.core.recording import SampleStore
 from mindlark.formats.signal_kinds import MICROVOLTS, is_marker_name
+from mindlark.formats.stores import ScaledStore
 
 _WHOLE_NUMBER = re.compile(r"(-?\d+)\.0+")
 _EDGE_TOLERANCE_S = 1e-3
@@ -81,27 +81,14 @@ def with_trigger_markers(
     return tuple(markers)
 
 
-@dataclass(frozen=True)
-class _OneColumn:
-    stream: Stream
-    column: int
-    scale: float = 1.0
-
-    def __len__(self) -> int:
-        return len(self.stream)
-
-    def __getitem__(self, rows: slice, /) -> Floats:
-        return self.stream.store[rows][:, [self.column]] * self.scale
-
-
 def channel_markers(stream: Stream, column: int, notes: list[str]) -> list[Marker]:
     """A marker for each code on one channel."""
-    info, codes = stream.info, _OneColumn(stream, column)
+    info, codes = stream.info, ScaledStore(stream.store, columns=[column])
     if info.units and info.units[column] == MICROVOLTS:
         # Codes on a channel that claimed to be in volts were scaled like a voltage.
         starts = range(0, len(stream), _SCAN_ROWS)
         peak = max(np.nan_to_num(np.abs(codes[at : at + _SCAN_ROWS])).max() for at in starts)
-        codes = _OneColumn(stream, column, 1e-6 if peak > 9e5 else 1.0)
+        codes = ScaledStore(codes, 1e-6 if peak > 9e5 else 1.0)
     events = trigger_events(codes, info.channels[column], notes)
     return [Marker(stream.time_s(row), code) for row, code in events]
 

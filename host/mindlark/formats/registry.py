@@ -7,12 +7,15 @@ from pathlib import Path
 from mindlark.core import MindlarkError, Recording
 from mindlark.formats import errors
 from mindlark.formats.edf.reader import is_edf, read_edf
+from mindlark.formats.interleaved.bci2000 import is_bci2000, read_bci2000
+from mindlark.formats.interleaved.wav import is_wav, read_wav
 from mindlark.formats.marker_files import with_file_markers
 from mindlark.formats.mne import files as mne
 from mindlark.formats.mne.eeglab import is_matlab, read_eeglab
 from mindlark.formats.openbci.gui import is_openbci_gui, read_openbci_gui
 from mindlark.formats.openbci.sd import is_cyton_sd, read_cyton_sd
 from mindlark.formats.options import ReadOptions, read_options
+from mindlark.formats.role_flag import with_given_names
 from mindlark.formats.roles import with_channel_names, with_roles
 from mindlark.formats.tables.reader import is_table, read_table
 from mindlark.formats.tables.text import is_text
@@ -43,6 +46,8 @@ READERS = (
     Reader("FIF", mne.is_fif, lambda path, _: mne.read_fif(path), errors.MAX_FILE_BYTES),
     Reader("BrainVision", mne.is_brainvision, lambda path, _: mne.read_brainvision(path)),
     Reader("EEGLAB", is_matlab, lambda path, _: read_eeglab(path)),
+    Reader("BCI2000", is_bci2000, lambda path, _: read_bci2000(path)),
+    Reader("WAV", is_wav, lambda path, _: read_wav(path)),
     Reader("OpenBCI GUI text", is_openbci_gui, read_openbci_gui),
     Reader("Cyton SD-card log", is_cyton_sd, read_cyton_sd),
     Reader("CSV and other tables", is_table, read_table, names_its_channels=True),
@@ -103,8 +108,10 @@ def _read(path: Path, options: ReadOptions) -> Recording:
         recording = with_roles(recording, options.channel_names)
     if recording.clock is not None:
         recording = replace(recording, clock_speed=clock_speed(recording.clock))
-    notes = unknown_channel_notes(recording)
-    return in_microvolts(replace(recording, notes=(*recording.notes, *notes)))
+    recording = in_microvolts(recording)
+    notes = (*recording.notes, *unknown_channel_notes(recording))
+    given = options.channel_names or ()
+    return replace(recording, notes=tuple(with_given_names(note, given) for note in notes))
 
 
 def _reader_for(path: Path) -> Reader:
@@ -137,5 +144,6 @@ def _reader_for(path: Path) -> Reader:
             raise MindlarkError(f"{path} holds samples with no header.", f"Name {header} instead.")
     what = "is not a recording in a known format"
     raise MindlarkError(
-        f"{path} {what}{'' if is_text(head) else ': it is an unknown binary file'}.", formats
+        f"{path} {what}{'' if is_text(head) else ': it is an unknown binary file'}.",
+        f"Export it as EDF or CSV from the program that made it. {formats}",
     )

@@ -1,10 +1,12 @@
 """The text of --channel-names: a list of names, or pairs such as 'DC1=marker'."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from mindlark.core import MindlarkError
-from mindlark.core.channels import quotable, standard_name
+from mindlark.core.channels import filled_flag, quotable, standard_name
 from mindlark.formats.columns import Column, SignalColumn, plain_columns, signal_column
 from mindlark.formats.signal_kinds import KIND_ORDER
 
@@ -55,6 +57,21 @@ def chosen_column(text: str, name: str, old: Column) -> Column:
     if isinstance(new, SignalColumn) and isinstance(old, SignalColumn) and not new.unit:
         return replace(old, name=new.name, kind=new.kind, role=new.role)
     return new
+
+
+def with_given_names(note: str, given: Sequence[str]) -> str:
+    """The note, with `given` kept in the pairs that it advises, as one flag replaces another."""
+    if (advised := re.search(r'--channel-names "([^"]*=[^"]*)"', note)) is None:
+        return note
+    items: list[Any] = [tuple(item.rsplit("=", 1)) for item in given]
+    for old, _, new in (pair.partition("=") for pair in advised[1].split(",")):
+        if named := [at for at, item in enumerate(items) if _key(old) in map(_key, item)]:
+            items[named[0]] = (*items[named[0]][:-1], new)
+        elif has_pairs(given):
+            items.append((old, new))
+        else:
+            return note  # a list cannot hold a pair
+    return note.replace(advised[0], filled_flag(items))
 
 
 def _key(name: str) -> str:

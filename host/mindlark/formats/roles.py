@@ -84,7 +84,7 @@ def with_channel_names(recording: Recording, names: Sequence[str] | None) -> Rec
     # An unlabelled stream starts with its electrodes, so the list may stop after them.
     may_stop = not has_eeg and all(is_numbered(channel.name) for channel in channels)
     if len(names) > len(channels) or (len(names) < len(channels) and not may_stop):
-        pairs = [(channel.name, name) for channel, name in zip(channels, names, strict=False)]
+        pairs = zip((one.name for one in channels or _channels(recording)), names, strict=False)
         raise MindlarkError(
             f"{recording.name} has {len(channels)} {'EEG ' * has_eeg}channels, "
             "and --channel-names must name each once.",

@@ -49,8 +49,10 @@ MAKERS = (
             ("HC", "Battery,Counter"),
         )
     ),
-    Maker("Enobio", _ENOBIO + "HT", "", "marker,time", unit="nV"),
-    Maker("Enobio", _ENOBIO + "[SNH]{3}HT", "", "AccX,AccY,AccZ,marker,time", unit="nV"),
+    *(
+        Maker("Enobio", _ENOBIO + "." * more.count(",") + "HT", "", f"{more}marker,time", unit="nV")
+        for more in ("", "Aux,", "AccX,AccY,AccZ,", "AccX,AccY,AccZ,Aux,")
+    ),
     Maker("Neurosity", "C[SH]{8}ET", "Counter", "marker,time", advice=_CROWN),
     Maker(
         "NeuroSky",

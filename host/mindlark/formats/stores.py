@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
@@ -72,6 +73,21 @@ class DiskStore(SlicedStore):
             ) from error
         self._kept = (first, block)
         return first, block
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledStore:
+    """`store` times `scale`, as floats: all of its columns, or some."""
+
+    store: SampleStore
+    scale: float = 1.0
+    columns: list[int] | None = None
+
+    def __len__(self) -> int:
+        return len(self.store)
+
+    def __getitem__(self, rows: slice, /) -> Floats:
+        return self.store[rows][:, self.columns or slice(None)].astype(np.float64) * self.scale
 
 
 class GappedStore(SlicedStore):

@@ -1,45 +1,41 @@
-"""EEG in volts, as MNE's arrays hold it, in a file that states no unit."""
+"""EEG in volts, as MNE's arrays hold it, or in millivolts, in a file that states no unit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from mindlark.core import Floats, Recording, Stream
+from mindlark.core import Recording, Stream
+from mindlark.core.channels import filled_flag
 from mindlark.formats.signal_kinds import MICROVOLTS
+from mindlark.formats.stores import ScaledStore
 
 _ROWS_JUDGED = 1024
-# EEG strays from its median by 1 to 500 uV. No converter resolves a thousandth of a microvolt.
-_SPREAD_IN_VOLTS = (1e-7, 1e-3)
-
-
-@dataclass(frozen=True)
-class _FromVolts:
-    stream: Stream
-
-    def __len__(self) -> int:
-        return len(self.stream)
-
-    def __getitem__(self, rows: slice, /) -> Floats:
-        return self.stream.store[rows] * 1e6
+# EEG strays from its median by 1 to 500 uV, and the best converter's noise by about 0.09 uV.
+_VOLTS, _MILLIVOLTS, _EITHER, _MICROVOLTS = 1e-7, 1e-3, 0.07, 0.5
 
 
 def in_microvolts(recording: Recording) -> Recording:
-    streams = tuple(_converted(s) if _is_volts(s) else s for s in recording.streams)
-    if streams == recording.streams:
-        return recording
-    note = "The EEG states no unit. Its values are too small for microvolts and were read as volts."
-    return replace(recording, streams=streams, notes=(*recording.notes, note))
+    notes = list(recording.notes)
+    streams = tuple(_converted(stream, notes) for stream in recording.streams)
+    return replace(recording, streams=streams, notes=tuple(notes))
 
 
-def _is_volts(stream: Stream) -> bool:
-    if stream.info.kind != "eeg" or any(stream.info.units):
-        return False
+def _converted(stream: Stream, notes: list[str]) -> Stream:
+    info = stream.info
+    if info.kind != "eeg" or any(info.units) or info.gains:  # our boards state a gain
+        return stream
     present = (column[np.isfinite(column)] for column in stream.read(0, _ROWS_JUDGED).T)
     spreads = [np.median(np.abs(values - np.median(values))) for values in present if len(values)]
-    nonzero = [spread for spread in spreads if spread > 0]
-    return bool(nonzero) and _SPREAD_IN_VOLTS[0] < float(np.median(nonzero)) < _SPREAD_IN_VOLTS[1]
-
-
-def _converted(stream: Stream) -> Stream:
-    info = replace(stream.info, units=(MICROVOLTS,) * len(stream.info.channels), rails=())
-    return replace(stream, info=info, store=_FromVolts(stream))
+    spread = np.median([spread for spread in spreads if spread > 0] or [0])
+    if not _VOLTS < spread < _MICROVOLTS:
+        return stream
+    unit, scale = ("volts", 1e6) if spread < _MILLIVOLTS else ("millivolts", 1e3)
+    other = "uV" if _MILLIVOLTS <= spread < _EITHER else "mV"
+    flag = filled_flag((name, f"{name} ({other})") for name in info.channels)
+    small = "The EEG states no unit. Its values are too small for microvolts"
+    if spread >= _EITHER:
+        notes.append(f"{small}, unless the electrodes are off. For millivolts, add {flag}.")
+        return stream
+    notes.append(f"{small} and were read as {unit}. If that is wrong, put the unit in {flag}.")
+    info = replace(info, units=(MICROVOLTS,) * len(info.channels), rails=())
+    return replace(stream, info=info, store=ScaledStore(stream.store, scale))

@@ -50,7 +50,12 @@ def unicorn(*header, order=1):
 def enobio(motion, eeg=EEG):
     def row(at):
         nanovolts = np.rint(eeg[at] * 1000).astype(int)
-        return [*nanovolts, *[-800, 9700, at // 50][:motion], int(at == 500), UNIX_MS + 2 * at]
+        return [
+            *nanovolts,
+            *[-800, 9700, at // 50, at * 7 % 900][:motion],
+            int(at == 500),
+            UNIX_MS + 2 * at,
+        ]
 
     return Case(table(row), eeg.round(3), 500, [(1, "1")])
 
@@ -96,6 +101,8 @@ CASES = {
     "enobio": enobio(0),
     "enobio, quiet on an offset": enobio(0, EEG / 100 + 169_000),
     "enobio with motion": enobio(3),
+    "enobio with a sensor": enobio(1),
+    "enobio 20 with both": enobio(4, eeg_uv(ROWS, 20)),
     "testbench": Case(
         table(bench_row, ["title:t", " sampling:250", f" labels:{LABELS}", " chan:10"]),
         EEG[:, :2],
@@ -239,9 +246,11 @@ def test_openvibe_keeps_an_events_duration(save):
     assert [marker.duration_s for marker in read_recording(save("openvibe")).markers] == [0, 0.5, 0]
 
 
-def test_enobios_electrodes_come_from_its_info_file(save):
+@pytest.mark.parametrize("between", [" ", " \r\n\t\tPosition: "], ids=["Enobio", "StarStim"])
+def test_enobios_electrodes_come_from_its_info_file(save, between):
     path = save("enobio")
-    path.with_suffix(".info").write_text("EEG montage:\n\tChannel 1: P7\n\tChannel 3: Cz\n")
+    info = f"Montage:\n\tChannel 1:{between}P7\n\tChannel 2:\n\tChannel 3:{between}Cz\n"
+    path.with_suffix(".info").write_bytes(info.encode())
     assert read_recording(path).eeg.info.channels[:3] == ("P7", "Ch2", "Cz")
 
 
@@ -252,7 +261,7 @@ def test_a_time_column_of_an_unknown_name_is_offered_and_words_become_markers(tm
         read_recording(path)
     time = advised_names(caught.value)
     words = advised_names(read_recording(path, channel_names=time).notes[0])
-    recording = read_recording(path, channel_names=f"{time},{words}")
+    recording = read_recording(path, channel_names=words)
     assert (recording.eeg.info.rate_hz, marks(recording)) == (250, [(1, "links")])
 
 
@@ -267,6 +276,59 @@ def test_a_daisys_counter_that_steps_back_loses_nothing(tmp_path):
     with pytest.raises(MindlarkError, match="look like BrainFlow's") as caught:
         read_recording(tmp_path / "a.csv")
     assert read_recording(tmp_path / "a.csv", channel_names=advised_names(caught.value)).markers
+
+
+@pytest.mark.parametrize("packet_rows", [1, 20])
+@pytest.mark.parametrize("longest_loss", [1, 30])
+def test_a_daisy_loses_what_its_stamps_leave_room_for(tmp_path, longest_loss, packet_rows):
+    rng, is_kept = np.random.default_rng(0), np.ones(5000, bool)
+    while is_kept.mean() > 0.75:
+        is_kept[rng.integers(1, 4900) :][: rng.integers(longest_loss) + 1] = False
+    rows = np.flatnonzero(is_kept)
+    counts = rows - rng.integers(1, 40, len(rows)) * (rng.random(len(rows)) < 0.05)
+    stamps = 1.7e9 + (rows // packet_rows + 1) * packet_rows / 125
+    columns = (2 * counts % 256, eeg_uv(len(rows), 29), stamps, 0 * rows)
+    np.savetxt(tmp_path / "a.csv", np.column_stack(columns), "%.3f", "\t")
+    recording = read_recording(tmp_path / "a.csv", board="cyton_daisy")
+    assert recording.duration_s == pytest.approx(40, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("board", "n_eeg", "time_at", "has_marker", "rate_hz"),
+    [
+        ("cyton", 8, 22, False, 250),
+        ("ganglion", 4, 13, False, 200),
+        ("cyton_daisy", 16, 30, False, 125),
+        ("synthetic", 16, 29, False, 250),
+        ("muse_2", 4, 5, True, 256),
+        ("muse_s", 4, 14, True, 256),
+    ],
+)
+def test_the_tables_of_earlier_brainflows(tmp_path, board, n_eeg, time_at, has_marker, rate_hz):
+    values, rows = eeg_uv(ROWS, time_at - 1), np.arange(ROWS)
+    columns = (rows % 256, values, 1.7e9 + rows / rate_hz, *[rows == rate_hz] * has_marker)
+    np.savetxt(tmp_path / "a.csv", np.column_stack(columns), "%.4f", ",")
+    case = Case([], values[:, :n_eeg], rate_hz, [(1, "1")] * has_marker)
+    assert_is(case, read_recording(tmp_path / "a.csv", board=board))
+    with pytest.raises(MindlarkError, match="columns are not the"):
+        read_recording(tmp_path / "a.csv", board="ganglion_wifi")
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+@pytest.mark.parametrize("n_columns", [1, 2])
+def test_muselsls_marker_columns_may_start_late(tmp_path, form, n_columns):
+    def row(at):
+        return [1.7e9 + at / 256, *EEG[at, :5], *[0, int(at == 512)][-n_columns:] * (at > 400)]
+
+    rows = table(row, ["timestamps", "TP9", "AF7", "AF8", "TP10", "Right AUX"])
+    (tmp_path / "a.csv").write_bytes(SAVED_AS[form](rows))
+    assert_is(Case(rows, EEG[:, :4], 256, [(2, "1")]), read_recording(tmp_path / "a.csv"))
+
+
+def test_a_short_row_is_refused_once_rows_spell_out_that_they_have_no_marker(tmp_path):
+    (tmp_path / "a.csv").write_text("time_s,C3,C4,marker\n0,1,2\n1,1,2,0\n2,1,0\n3,1,2,0\n")
+    with pytest.raises(MindlarkError, match="line 4: the header has 4 columns"):
+        read_recording(tmp_path / "a.csv")
 
 
 def test_the_size_limits_hold(save, tmp_path):

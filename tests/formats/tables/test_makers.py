@@ -151,7 +151,7 @@ def test_brainflow_needs_its_board(data_dir):
     path = data_dir / "formats/brainflow_synthetic_board.csv"
     with pytest.raises(MindlarkError, match="line 1: these 32 unnamed columns"):
         read_recording(path)
-    with pytest.raises(MindlarkError, match="'cyton' writes 24"):
+    with pytest.raises(MindlarkError, match="not the 24 that 'cyton' writes"):
         read_recording(path, board="cyton")
     eeg = read_recording(path, board="synthetic").eeg
     assert eeg.info.rate_hz == 250
@@ -184,12 +184,20 @@ def test_columns_of_no_known_name_point_to_the_flag(write):
     assert "--channel-names" in recording.notes[0]
 
 
-@pytest.mark.parametrize(("scale", "is_volts"), [(1e-6, True), (1e-3, False), (1, False)])
-def test_eeg_with_no_unit_is_volts_only_if_nothing_else_fits(write, scale, is_volts):
+@pytest.mark.parametrize(
+    ("scale", "factor", "note"),
+    [
+        (1e-6, 1e6, "as volts"),
+        (1e-3, 1e3, "as millivolts"),
+        (0.01, 1, "For millivolts"),
+        (1, 1, ""),
+    ],
+)
+def test_eeg_with_no_unit_is_scaled_only_if_microvolts_cannot_fit(write, scale, factor, note):
     values = (SIGNAL + 30_000) * scale
     recording = read_recording(write(["C3,C4", *(f"{a},{b}" for a, b in values)]), rate_hz=250)
-    np.testing.assert_allclose(recording.eeg.samples, values * (1e6 if is_volts else 1))
-    assert any("as volts" in note for note in recording.notes) == is_volts
+    np.testing.assert_allclose(recording.eeg.samples, values * factor)
+    assert [note in said for said in recording.notes] == [True] * bool(note)
 
 
 @pytest.mark.parametrize("units", ["s,mV,mV,", ",-,-,"])

@@ -41,7 +41,7 @@ def _open(mne: Any, path: Path) -> Any:
     if not (isinstance(fields, dict) and {"nbchan", "pnts"} <= fields.keys()):
         raise MindlarkError(
             f"{path} is a MATLAB file, but not an EEGLAB dataset.",
-            "Save its samples as CSV, a row for each, with writematrix.",
+            "Save its samples as CSV, a row for each, with writematrix, and add --rate.",
         )
     check_loadable(int(fields["pnts"]), int(fields["nbchan"]))
     if int(fields.get("trials", 1)) != 1:

@@ -93,7 +93,7 @@ def _layout(head: bytes, given_hz: float | None) -> _Layout:
         header = Header(tuple(cells), above + 1, start[1], encoding)
     elif start[1] == "," and _DECIMAL_COMMA_BETWEEN_COMMAS.search(lines[above]):
         cause = "commas mark both decimals and columns"
-        raise TableError(above + 1, cause, "Replace each comma and space with a semicolon.")
+        raise TableError(above + 1, cause, "Replace each ', ' with ';' in a text editor.")
     else:
         header = Header(_older_names(cells, preamble, above + 1), above, start[1], encoding)
     keys = tuple(" ".join(name.replace("_", " ").casefold().split()) for name in header.names)

@@ -3,18 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
-from mindlark.core import MindlarkError
+import numpy as np
+
+from mindlark.core import Floats, MindlarkError
 from mindlark.core.channels import filled_flag
-from mindlark.formats.columns import Column, SignalColumn, TimeColumn, plain_columns
+from mindlark.formats.columns import Column, MarkerColumn, SignalColumn, TimeColumn, plain_columns
 from mindlark.formats.errors import TableError
 from mindlark.formats.options import ReadOptions
-from mindlark.formats.role_flag import (
-    chosen_column,
-    chosen_positions,
-    has_pairs,
-)
+from mindlark.formats.role_flag import chosen_column, chosen_positions, has_pairs
 from mindlark.formats.signatures import find_maker
 from mindlark.formats.tables.body import Body, find_body, guess_names
 from mindlark.formats.tables.dialect import PLAIN_TABLE, Dialect
@@ -26,7 +26,15 @@ from mindlark.formats.tables.makers.openvibe import OPENVIBE
 from mindlark.formats.tables.makers.testbench import TESTBENCH, testbench_names
 from mindlark.formats.tables.makers.unicorn import UNICORN
 from mindlark.formats.tables.marker_table import is_bids_header
-from mindlark.formats.tables.text import Header, cell_text, find_header, read_head, text_lines
+from mindlark.formats.tables.text import (
+    Header,
+    cell_text,
+    find_header,
+    read_ends,
+    read_head,
+    split_cells,
+    text_lines,
+)
 from mindlark.formats.timing.unix_time import is_unix_seconds
 
 # The first to accept a header reads it.
@@ -36,7 +44,7 @@ _STATED_RATE = re.compile(
     r"(?: ?\(hz\))?[ .]*[:=] ?(\d+(?:\.\d+)?)(?![\d.:]| ?(?:k|ms|s\b))",
     re.IGNORECASE,
 )
-_ENOBIO_ELECTRODE = re.compile(r"^\s*Channel (\d+): *(\S+)", re.MULTILINE)
+_ENOBIO_ELECTRODE = re.compile(r"^\s*Channel (\d+):(?:\s*Position:)?[ \t]*(\S+)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -70,8 +78,11 @@ def find_layout(path: Path, options: ReadOptions, notes: list[str]) -> Layout:
         notes += [f"Line {body.cut_line} is cut short and was left out."] * bool(body.cut_line)
     else:
         body = None
-    if header is None:
-        raise MindlarkError(f"{path} has no header row.", "Name the columns, one of them time_s.")
+    if (header := header or find_header(head, is_bids_header)) is None:
+        raise MindlarkError(
+            f"{path} does not go on as the table that it starts as.",
+            "Delete the lines that hold no samples.",
+        )
     title = "".join(text_lines(head)[1][: header.line])
     if body and (names := testbench_names(title)):
         layout = Layout(replace(header, names=names), TESTBENCH, TESTBENCH.columns(names), None)
@@ -91,28 +102,40 @@ def _named_layout(path: Path, header: Header, notes: list[str]) -> Layout:
         )
     dialect = next((d for d in DIALECTS if d.is_header(header.names)), PLAIN_TABLE)
     names = tuple(cell_text(name, header.line, notes) for name in header.names)
+    is_sketch = header.rewrite is not None or len(names) == 1
+    if dialect is MUSELSL:  # it adds a column when the first marker comes, and no heading
+        lines = text_lines(read_ends(path))[1][header.line : -1]
+        widths = [len(row) for line in lines if (row := split_cells(line, header.separator))]
+        if widths and widths[0] == len(names) < min(widths[-2:]):
+            names += ("Marker",) * (min(widths[-2:]) - len(names))
+            header = replace(header, rewrite=partial(re.sub, r"[,;\t|]$", ""))
     has_rate = names[-1].casefold() == "sampling rate"  # OpenViBE 1 fills it on the first row only
     header = replace(header, names=names, may_omit_last=dialect.may_omit_last_marker or has_rate)
-    is_sketch = header.rewrite is not None or len(names) == 1
     columns = plain_columns(names, unknown="eeg") if is_sketch else dialect.columns(names)
     columns[-1] = None if has_rate else columns[-1]
-    return Layout(header, dialect, columns, None)
+    markers = takewhile(lambda c: isinstance(c, MarkerColumn) and not c.has_zero, reversed(columns))
+    return Layout(replace(header, n_markers=len(list(markers))), dialect, columns, None)
 
 
 def _unnamed_layout(path: Path, body: Body, options: ReadOptions, notes: list[str]) -> Layout:
     width, given = len(body.header.names), options.channel_names or ()
     header = replace(body.header, names=tuple(str(at + 1) for at in range(width)))
     n_empty = int(not any(row[-1] for row in body.rows))  # each line ends with a separator
+    time_at = _brainflow_time(body.values[: width - n_empty])
     if options.board is not None:
         header = replace(header, names=header.names[: width - n_empty])
-        dialect = brainflow_dialect(options.board, header)
+        dialect = brainflow_dialect(options.board, header, time_at)
         return Layout(header, dialect, dialect.columns(header.names), None)
-    maker = find_maker(body.values[: width - n_empty], in_nanovolts=path.suffix == ".easy")
+    maker = find_maker(body.values[: width - n_empty], in_nanovolts=path.suffix.lower() == ".easy")
     names = maker.names(width - n_empty) + ("skip",) * n_empty if maker else guess_names(body)
     if maker and maker.name == "Enobio":
         names = _with_enobio_electrodes(names, path.with_suffix(".info"))
     is_told = len(given) == width or has_pairs(given)
-    if not (maker or is_told) and _is_like_brainflow(body):
+    if not (maker or is_told) and time_at and width > 4:
+        # Beside the electrodes, its motion and status columns hardly move from row to row.
+        steps = [np.median(np.abs(np.diff(values, prepend=0))) for values in body.values]
+        least = np.median([step for step in steps if step > 0] or [0]) / 10
+        names = tuple("aux" if "Ch" in n and steps[at] < least else n for at, n in enumerate(names))
         raise TableError(
             header.line + 1,
             f"these {width} unnamed columns look like BrainFlow's, which differ for each board",
@@ -130,10 +153,9 @@ def _unnamed_layout(path: Path, body: Body, options: ReadOptions, notes: list[st
     return Layout(header, PLAIN_TABLE, columns, None, rate_hz=maker.rate_hz if maker else None)
 
 
-def _is_like_brainflow(body: Body) -> bool:
+def _brainflow_time(columns: Sequence[Floats]) -> int | None:
     """Each of its rows ends with Unix seconds and, in all but old versions, a marker."""
-    firsts = [float(values[0]) for values in body.values]
-    return len(firsts) > 4 and any(map(is_unix_seconds, firsts[-2:]))
+    return next((at for at in range(len(columns))[-2:] if is_unix_seconds(columns[at][0])), None)
 
 
 def _with_enobio_electrodes(names: tuple[str, ...], info: Path) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,11 @@ _LABELS = (
     "(?:marker |event )?(?:type|name)",
     "(?:marker |event )?(?:value|code|id)|trigger|stim",
 )
+# These are no comments: a label such as #1 with its time, #DIV/0!, and an empty cell before a ;.
+_COMMENT = re.compile(
+    r"\s*(?:#+(?![A-Z/0]+[!?]|N/A)|%+|;+(?!\S.*;)|//+|--+|['!*](?=\s))(?:\s|(?!.*[,;\t|]\s*\d))"
+)
+_REMARK = re.compile(r'\s(?:[#%]|//) [^\W\d][^",;\t\n]*$')
 _WRITE_A_HEADER = (
     "Head its column of times time_s and its column of labels label, with commas or tabs between."
 )
@@ -70,8 +76,13 @@ def read_marker_table(path: Path, notes: list[str]) -> MarkerTable:
     head = read_head(path)
     if not is_text(head):
         raise TableError(1, "this is not text", "Save the markers as CSV.")
-    header = find_header(head, _is_header) or _made_up_header(path, head, notes)
-    blocks = list(read_blocks(path, replace(header, may_omit_last=True), notes))
+    encoding, top = text_lines(head)
+    if not (tidied := "".join(map(_tidy, top))).strip():
+        return MarkerTable(np.empty(0), np.empty(0), [])
+    header = find_header(tidied.encode(errors="replace"), _is_header)
+    header = header or _made_up_header(path, top, notes)
+    header = replace(header, encoding=encoding, may_omit_last=True, rewrite=_tidy)
+    blocks = list(read_blocks(path, header, notes))
     lines = [line for block in blocks for line in block.lines]
     cells = [[c for block in blocks for c in block.columns[at]] for at in range(len(header.names))]
     words, units = zip(*map(_word_and_unit, header.names), strict=True)
@@ -111,9 +122,19 @@ def read_marker_table(path: Path, notes: list[str]) -> MarkerTable:
     )
 
 
+def _tidy(line: str) -> str:
+    """Without a comment, or a comma or semicolon that ends a cell and separates nothing."""
+    if _COMMENT.match(line):
+        return "\n"
+    line = _REMARK.sub("", line)
+    if "\t" in line:
+        return re.sub(r"[,;](?= *(?:\t|$))", "", line)
+    return re.sub(r"^(?:([^,]*),|([^;]*);) *$", r"\1\2", line)
+
+
 def _word_and_unit(name: str) -> tuple[str, str]:
-    """('onset', 'ms') for 'Onset (ms)'."""
-    words = re.findall(r"[^\W_]+", name.casefold())
+    """('onset', 'ms') for 'Onset (ms)' and 'onset in ms'."""
+    words = [word for word in re.findall(r"[^\W_]+", name.casefold()) if word != "in"]
     has_unit = len(words) > 1 and (words[-1] in SECONDS_IN or words[-1].startswith("sample"))
     return (" ".join(words[:-1]), words[-1]) if has_unit else (" ".join(words), "")
 
@@ -131,23 +152,35 @@ def _is_time(cell: str) -> bool:
     return bool(plain_number(cell)) or is_date(cell)
 
 
-def _made_up_header(path: Path, head: bytes, notes: list[str]) -> Header:
-    """A time and a label; Audacity's start, end and label; or MNE's events as text."""
-    encoding, lines = text_lines(head)
-    filled = [line for line in lines[:20] if line.strip() and not line.startswith("#")]
+def _made_up_header(path: Path, lines: list[str], notes: list[str]) -> Header:
+    """From a comment above the rows that fits them, or else from what the rows hold."""
+    above = [line.strip("#%;/'!*- \t\n") for line in takewhile(_is_empty, lines)]
+    comments = [split_cells(line, mark) for line in reversed(above) for mark in SEPARATORS]
+    filled = [_tidy(line) for line in lines if not _is_empty(line)][:20]
     for separator in sorted(SEPARATORS, key="\t;|, ".index):
         rows = [split_cells(line, separator) for line in filled]
-        if not rows or len({len(row) for row in rows}) > 1:
-            continue
-        shape = "".join("t" if all(map(_is_time, c)) else "w" for c in zip(*rows, strict=True))
-        if names := _made_up_names(shape, rows, is_mne="eve" in re.split(r"[-_.]", path.name)):
+        columns = zip_longest(*rows, fillvalue="0")
+        shape = "".join("t" if all(map(_is_time, cells)) else "w" for cells in columns)
+        for cells in filter(_is_header, comments):
+            time_at = _find([_word_and_unit(cell)[0] for cell in cells], _TIMES)[0]
+            if len(cells) == len(shape) and shape[time_at] == "t":
+                return Header(cells, len(above), separator, "")
+        is_even, is_mne = len(set(map(len, rows))) == 1, "eve" in re.split(r"[-_.]", path.name)
+        if is_even and (names := _made_up_names(shape, rows, is_mne)):
             notes.append(f"{path.name} has no header, so its columns were taken as {names}.")
-            return Header(tuple(names.split(", ")), 0, separator, encoding)
+            return Header(tuple(names.split(", ")), 0, separator, "")
     raise TableError(1, "no column is headed as the markers' times", _WRITE_A_HEADER)
 
 
+def _is_empty(line: str) -> bool:
+    return not _tidy(line).strip(SEPARATORS + "\n")
+
+
 def _made_up_names(shape: str, rows: Sequence[Sequence[str]], is_mne: bool) -> str | None:
-    """`shape` has t for each column of numbers or times, and w for one with words."""
+    """A time and a label; Audacity's start, end and label; or MNE's events as text.
+
+    `shape` has t for each column of numbers or times, and w for one with words.
+    """
     if shape not in ("tt", "ttw", "ttt"):
         return {"tw": "time, label", "wt": "label, time"}.get(shape)
     first, second = (

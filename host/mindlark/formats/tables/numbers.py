@@ -103,5 +103,5 @@ def _tidy(cell: str, line: int, name: str) -> str:
     raise TableError(
         line,
         f"{text[:40]!r} in column {name!r} is not a number",
-        "Correct or empty that cell, or delete the line if it holds no sample.",
+        "Correct that cell, or delete the line. A lost value, but not a time, may be left empty.",
     )

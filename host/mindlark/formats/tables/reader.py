@@ -22,7 +22,7 @@ from mindlark.formats.tables.marker_table import is_bids_header
 from mindlark.formats.tables.numbers import NumberReader, plain_number, refuse_units_row
 from mindlark.formats.tables.row_times import own_rate_hz, row_places, table_timing, time_advice
 from mindlark.formats.tables.streams import build_streams
-from mindlark.formats.tables.text import Header, find_header, is_text, read_blocks
+from mindlark.formats.tables.text import Header, find_header, is_text, read_blocks, read_ends
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,11 @@ def read_table(path: Path, options: ReadOptions) -> Recording:
         layout = find_layout(path, options, notes)
         recording = _recording(path, layout, options, notes)
     except TableError as error:
+        if not is_text(read_ends(path)):
+            raise MindlarkError(
+                f"{path} starts as text and goes on in binary, so it is not a table.",
+                "Export it as EDF or CSV from the program that made it.",
+            ) from error
         raise MindlarkError(f"{path}, {error}", error.remedy) from error
     return recording if layout.is_settled else with_roles(recording, layout.channel_names)
 
@@ -73,8 +78,6 @@ def _recording(path: Path, layout: Layout, options: ReadOptions, notes: list[str
         is_sample &= np.any([~np.isnan(values) for _, values in signals], axis=0)
     if not is_sample.all():
         signals = [(column, values[is_sample]) for column, values in signals]
-    if not is_sample.any():
-        raise TableError(header.line, "no row holds a sample", "Choose a file with samples.")
     roles = {column.role: values for column, values in signals}
     timing = table_timing(
         layout, signals, stamps[is_sample], cells.lines[is_sample], unit_s, options.rate_hz, notes
@@ -173,14 +176,16 @@ def _signals(
                 unread[at] = column.name
     if not signals:
         raise TableError(header.line, "no column holds a signal", "Choose a file with samples.")
-    seen = set()
-    for at, column in enumerate(columns):
-        if isinstance(column, SignalColumn) and column.kind != "other" and at in cells.numbers:
-            if column.name.casefold() in seen:
-                flag = filled_flag([(str(at + 1), f"{column.kind}:Column {at + 1}")])
-                remedy = f"Rename one, as with {flag}."
-                raise TableError(header.line, f"two columns are named {column.name!r}", remedy)
-            seen.add(column.name.casefold())
+    first: dict[str, int] = {}
+    if repeated := [
+        (at + 1, column)
+        for at, column in enumerate(columns)
+        if isinstance(column, SignalColumn) and column.kind != "other" and at in cells.numbers
+        if first.setdefault(column.name.casefold(), at) != at
+    ]:
+        flag = filled_flag((str(at), f"{column.kind}:Column {at}") for at, column in repeated)
+        cause = f"two columns are named {repeated[0][1].name!r}"
+        raise TableError(header.line, cause, f"Give each its own name, as with {flag}.")
     if unread:
         note = f"Columns that hold no numbers were left out: {', '.join(unread.values())}."
         if worded := [(header.names[at], "label") for at in unread if at not in cells.numbers]:

@@ -19,6 +19,7 @@ _BYTE_ORDER_MARKS = (
 )
 SEPARATORS = ",;\t| "
 _HEAD_BYTES = 65_536
+_END_BYTES = 4096
 _BLOCK_CELLS = 16_384
 _PADDING = " \t\n\0\x1a\ufeff\u200b\xa0\u3000"
 _STARTS_WITH_NUMBER = re.compile(
@@ -33,7 +34,8 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 class Header:
     """`line` counts from 1. With `may_omit_last`, a row may lack its last cell.
 
-    `rewrite` turns each line of a file that is not quite a table into a row.
+    `rewrite` turns each line of a file that is not quite a table into a row. Rows may lack the
+    last `n_markers` cells, until one spells out that it has no marker.
     """
 
     names: tuple[str, ...]
@@ -42,6 +44,7 @@ class Header:
     encoding: str
     may_omit_last: bool = False
     rewrite: Callable[[str], str] | None = None
+    n_markers: int = 0
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,14 @@ def is_text(head: bytes) -> bool:
 def read_head(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(_HEAD_BYTES)
+
+
+def read_ends(path: Path) -> bytes:
+    """A file's first bytes, which tell its encoding, and then its last."""
+    with path.open("rb") as file:
+        head = file.read(_END_BYTES)
+        file.seek(max(_END_BYTES, path.stat().st_size // 4 * 4 - _END_BYTES))
+        return head + file.read()
 
 
 def read_blocks(path: Path, header: Header, notes: list[str]) -> Iterator[Block]:
@@ -155,7 +166,7 @@ def _whole_rows(file: TextIO, header: Header, notes: list[str]) -> Iterator[tupl
         file.readline()
     source = _Lines(map(header.rewrite, file) if header.rewrite else file)
     reader = csv.reader(source, delimiter=header.separator, skipinitialspace=True)
-    width, line = len(header.names), header.line
+    width, line, n_markers = len(header.names), header.line, header.n_markers
     short: tuple[int, int] | None = None
     opening: tuple[int, int] | None = None
     try:
@@ -168,10 +179,12 @@ def _whole_rows(file: TextIO, header: Header, notes: list[str]) -> Iterator[tupl
                 continue
             if short:
                 raise _wrong_width(*short, width)
-            if header.may_omit_last and len(row) == width - 1 and source.latest[-1] == "\n":
-                row.append("")
+            if 0 < width - len(row) <= (header.may_omit_last or n_markers):
+                row += [""] * (width - len(row)) * (source.latest[-1] == "\n")
             elif header.may_omit_last and row[width:] == [""]:
                 row.pop()
+            elif n_markers and not row[-1].strip(_PADDING + "0.,"):
+                n_markers = 0
             if len(row) < width:
                 short = (first, len(row))
                 continue
@@ -202,7 +215,8 @@ def _wrong_width(line: int, n_cells: int, width: int) -> TableError:
     return TableError(
         line,
         f"the header has {width} columns but this row has {n_cells}",
-        "Give each row one cell for each column, and quote cells that hold the separator.",
+        "Give each row one cell for each column, and quote cells that hold the separator."
+        + " If the last cell is a marker, head its column marker." * (n_cells == width + 1),
     )
 
 

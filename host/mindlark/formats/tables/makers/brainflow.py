@@ -15,6 +15,8 @@ from mindlark.formats.tables.text import Header
 _MOTION = ("accel", "gyro", "magnetometer")
 _SENSORS = {"accel": "Acc", "gyro": "Gyro", "magnetometer": "Mag", "ppg": "PPG", "eda": "EDA"}
 _SENSORS |= {"optical": "Optical", "temperature": "Temperature", "analog": "Analog"}
+# Where earlier versions put the time. They had other sensors too, but the EEG has not moved.
+_EARLIER_TIME_ROWS = {5: "Muse", 11: "Muse", 14: "Muse", 29: "Synthetic"}
 
 
 def find_board_id(brainflow: Any, text: str, usage: str) -> int:
@@ -52,26 +54,41 @@ def load_brainflow(purpose: str) -> Any:
     return import_extra("brainflow", "headsets", purpose)
 
 
-def brainflow_dialect(board: str, header: Header) -> Dialect:
+def brainflow_dialect(board: str, header: Header, time_at: int | None = None) -> Dialect:
+    """`time_at` is the column that holds Unix time, if one does."""
     brainflow = load_brainflow("A BrainFlow file")
     board_id, shim = find_board_id(brainflow, board, "--brainflow-board"), brainflow.BoardShim
     remedy = "Give --brainflow-board the board that made the recording."
     try:
         shim.disable_board_logger()
+        usual_width = shim.get_num_rows(board_id)
         presets = sorted(shim.get_board_presets(board_id))
         descriptions = [shim.get_board_descr(board_id, preset) for preset in presets]
     except brainflow.BrainFlowError as error:
         raise MindlarkError(f"BrainFlow does not describe '{board}'.", remedy) from error
-    if fitting := [one for one in descriptions if one.get("num_rows") == len(header.names)]:
-        rate_hz = float(fitting[0]["sampling_rate"])
-        return Dialect(lambda _: True, lambda _: _columns(fitting[0]), rate_hz)
-    width = descriptions[0].get("num_rows", "no")
-    cause = f"there are {len(header.names)} columns, but the board '{board}' writes {width}"
-    raise TableError(header.line + 1, cause, remedy)
+    width, main = len(header.names), descriptions[0]
+    fitting = [
+        one
+        for one in descriptions
+        if (one.get("num_rows") == width and time_at in (None, one["timestamp_channel"]))
+        or one.get("timestamp_channel") == time_at == width - 1  # before there were markers
+    ]
+    if time_at and main["name"].startswith(_EARLIER_TIME_ROWS.get(time_at, ())):
+        kept = {key: main[key] for key in main if key.startswith(("eeg", "name", "pack", "sampl"))}
+        ending = {"num_rows": width, "timestamp_channel": time_at, "marker_channel": time_at + 1}
+        fitting.append(kept | ending)
+    if not fitting:
+        raise TableError(
+            header.line + 1,
+            f"these {width} columns are not the {usual_width} that '{board}' writes",
+            f"{remedy} Or leave it out, to be shown how to name the columns.",
+        )
+    columns = _columns(fitting[0])[:width]
+    return Dialect(lambda _: True, lambda _: columns, float(fitting[0]["sampling_rate"]))
 
 
 def _columns(description: dict[str, Any]) -> list[Column]:
-    columns: list[Column] = [None] * description["num_rows"]
+    columns: list[Column] = [None] * (description["num_rows"] + 1)
     for row, (label, is_motion) in sensor_rows(description).items():
         columns[row] = SignalColumn(label, "imu" if is_motion else "other")
     rows, labels = description.get("eeg_channels", []), description.get("eeg_names", "").split(",")

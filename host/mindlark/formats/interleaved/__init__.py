@@ -1,0 +1,1 @@
+"""Files of a header and then raw samples, channel beside channel. Start at wav.py."""
