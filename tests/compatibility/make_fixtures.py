@@ -52,6 +52,7 @@ def models():
     yield "riemann", mindlark.train(imagery)
     yield "csp_forest", mindlark.train(imagery, pipeline="csp", classifier="forest")
     yield "p300", mindlark.train(flashes)
+    yield "p300_stacked", mindlark.train(flashes, pipeline="stacked_logistic")
     yield "states_linear", mindlark.train(states, sensors="eeg,imu", classifier="lda", switch=False)
     yield "states_onnx", mindlark.train(states, sensors="eeg,imu", classifier="tree", switch=False)
     yield "states_switch", mindlark.train(states, sensors="eeg,imu", sensitivity=4)

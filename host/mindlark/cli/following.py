@@ -27,6 +27,7 @@ def follow(loop: DecodingLoop, source: Source, outputs: Sequence[Output], show: 
                 tell_news([source, *outputs])
                 for decision in loop.feed(arrived):
                     has_decided = True
+                    warn_all(filter(None, [decision.note]))
                     if loop.is_news:
                         show(decision)
                 if is_suspending.is_set():

@@ -1,10 +1,11 @@
 """What a decoder says, and the step from windows to decisions that most decoders share."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mindlark.core import Chunk, Floats, Marker
+from mindlark.decoding.level import LevelWatch
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Decision:
     likelihood ratio of target against non-target, which is None when it abstains.
     `watches_lights` marks an SSVEP decoder's answers, which keep a receiver's targets flickering.
     `signal` is None unless a live signal can drive nothing: then it is "lost", "stale" or "ended".
+    `note` is a warning for the user, which one decision carries: that the level is not the model's.
     """
 
     time_s: float
@@ -32,6 +34,7 @@ class Decision:
     intent: dict[str, float] | None = None
     watches_lights: bool = False
     signal: str | None = None
+    note: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         line: dict[str, Any] = {
@@ -48,6 +51,8 @@ class Decision:
             line |= {"marker": self.marker, "evidence": self.evidence}
         if self.signal is not None:
             line["signal"] = self.signal
+        if self.note is not None:
+            line["note"] = self.note
         return line if self.reason is None else line | {"reason": self.reason}
 
 
@@ -74,13 +79,15 @@ class SlidingDecoder:
     windows: Callable[[Chunk], Iterable[Any]]
     classify: Callable[[Any], Floats]
     intents: Callable[[Any], Sequence[float] | None] = lambda _: None
+    level: LevelWatch = field(default_factory=LevelWatch)
 
     def feed(self, event: Chunk | Marker) -> list[Decision]:
         if isinstance(event, Marker):
             return []  # cues would give the answer away
-        return [
-            abstain(window.end_s, self.classes, window.fault)
-            if window.fault
-            else decide(window.end_s, self.classes, self.classify(window), self.intents(window))
-            for window in self.windows(event)
-        ]
+        return [self._decide(window) for window in self.windows(event)]
+
+    def _decide(self, window: Any) -> Decision:
+        if window.fault:
+            return abstain(window.end_s, self.classes, window.fault)
+        made = decide(window.end_s, self.classes, self.classify(window), self.intents(window))
+        return replace(made, note=note) if (note := self.level.note(window.end_s, window)) else made

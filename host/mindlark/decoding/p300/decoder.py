@@ -10,6 +10,7 @@ from mindlark.core.recording import marker_key
 from mindlark.decoding.decision import Decision
 from mindlark.decoding.feature_classifiers import logistic
 from mindlark.decoding.front_end import HopFrontEnd, filter_bank
+from mindlark.decoding.level import LevelWatch, log_ratio
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.p300.epochs import EpochBuffer
 from mindlark.decoding.p300.scores import flash_scorer
@@ -94,16 +95,21 @@ class FlashDecoder:
         self._score = flash_scorer(model, len(epoch_rows(model)))
         self._slope = model.number("evidence_slope", 0, 1e12)
         self._offset = model.number("evidence_offset", -1e12, 1e12)
+        self._level = LevelWatch()
+        if "deviations_uv" in model.arrays:
+            trained_uv = model.array("deviations_uv", len(model.channels), 1)[:, 0]
+            self._level = LevelWatch(lambda samples: log_ratio(samples.std(axis=1), trained_uv))
 
     def feed(self, event: Chunk | Marker) -> list[Decision]:
         return [self._decide(epoch) for epoch in self._front_end.push(event)]
 
     def _decide(self, epoch: Epoch) -> Decision:
         other, target = self._model.classes
-        label, evidence, probability = None, None, 0.5
+        label, evidence, probability, note = None, None, 0.5, None
         if epoch.samples is not None:
             evidence = self._slope * float(self._score(epoch.samples[None])[0]) + self._offset
             label, probability = target if evidence > 0 else other, logistic(evidence)
+            note = self._level.note(epoch.marker.time_s, epoch.samples)
         return Decision(
             epoch.marker.time_s + self._model.window_s,
             label,
@@ -112,4 +118,5 @@ class FlashDecoder:
             marker_s=epoch.marker.time_s,
             marker=epoch.marker.label,
             evidence=evidence,
+            note=note,
         )

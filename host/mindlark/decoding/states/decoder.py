@@ -6,10 +6,11 @@ import numpy as np
 
 from mindlark.core import Floats, StreamInfo
 from mindlark.decoding.decision import SlidingDecoder
+from mindlark.decoding.level import LevelWatch, Meter, log_ratio
 from mindlark.decoding.model import Model, damaged_model
 from mindlark.decoding.model_file import MAX_RATE_HZ
-from mindlark.decoding.states.features import FEATURES, SensorPart, feature_count
-from mindlark.decoding.states.front_end import StatesFrontEnd
+from mindlark.decoding.states.features import FEATURES, SensorPart, feature_count, noise_features
+from mindlark.decoding.states.front_end import StatesFrontEnd, StatesWindow
 from mindlark.decoding.stored_classifier import stored_classifier
 
 
@@ -41,6 +42,27 @@ def _is_sound(part: SensorPart) -> bool:
     )
 
 
+def _level_meter(model: Model, parts: Sequence[SensorPart]) -> Meter | None:
+    """By the first sensor that is a voltage. The classifier holds each feature's mean and scale."""
+    at = next((at for at, part in enumerate(parts) if part.is_voltage), None)
+    if at is None or "classifier_mean" not in model.arrays:
+        return None
+    first = sum(feature_count(part, model.window_s) for part in parts[:at])
+    quiet, loud = (noise_features(parts[at], model.window_s, gain) for gain in (1, np.e))
+    rows, slopes = slice(first, first + len(quiet)), loud - quiet
+    mean, scale = model.arrays["classifier_mean"][rows], model.arrays["classifier_scale"][rows]
+    if parts[at].features == "waveforms":
+        return lambda seen: log_ratio(seen.features()[at].std(), scale)
+    is_log = slopes > 0.5  # of an amplitude or a power: the others do not depend on the level
+
+    def meter(seen: StatesWindow) -> Floats:
+        offsets = (seen.features()[at] - mean)[is_log]
+        # A muscle's rest and effort are far apart, and both are of the training.
+        return offsets / slopes[is_log] * (np.median(np.abs(offsets) / scale[is_log]) > 2)
+
+    return meter
+
+
 class StatesDecoder(SlidingDecoder):
     def __init__(
         self,
@@ -54,3 +76,4 @@ class StatesDecoder(SlidingDecoder):
         n_features = sum(feature_count(part, model.window_s) for part in parts)
         classify = classifier or stored_classifier(model, n_features).probabilities
         super().__init__(model.classes, windows, lambda seen: classify(np.hstack(seen.features())))
+        self.level = LevelWatch(_level_meter(model, parts))

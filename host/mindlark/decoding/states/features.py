@@ -58,9 +58,13 @@ def window_features(part: SensorPart, samples: Floats, rate_hz: float, window_s:
 
 
 def feature_count(part: SensorPart, window_s: float) -> int:
+    return len(noise_features(part, window_s))
+
+
+def noise_features(part: SensorPart, window_s: float, gain: float = 1.0) -> Floats:
     shape = (max(2, round(window_s * part.rate_hz)), len(part.channels))
     noise = np.random.default_rng(0).normal(size=shape)
-    return len(window_features(part, noise, part.rate_hz, window_s))
+    return window_features(part, gain * noise, part.rate_hz, window_s)
 
 
 @lru_cache(maxsize=32)

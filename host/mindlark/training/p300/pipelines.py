@@ -16,7 +16,7 @@ from mindlark.decoding.p300 import erp
 from mindlark.dsp import spd
 from mindlark.training.classifiers.logistic import lasso
 from mindlark.training.classifiers.recorder_forms import Stored
-from mindlark.training.p300.robust import fit_robust
+from mindlark.training.p300.robust import channel_deviations_uv, fit_robust
 
 Fit = Callable[[Floats, Ints], Stored]
 
@@ -86,7 +86,8 @@ def _fit_library(name: str, epochs: Floats, labels: Ints) -> Stored:
     steps, last = pipeline.named_steps, pipeline[-1]
     spatial = pipeline[1] if name == "csp_lda" else getattr(pipeline[0], "Xd_", pipeline[0])
     arrays: dict[str, Any] = {
-        "spatial_filters": getattr(spatial, "filters_", np.eye(epochs.shape[1]))
+        "spatial_filters": getattr(spatial, "filters_", np.eye(epochs.shape[1])),
+        "deviations_uv": channel_deviations_uv(epochs),  # for the note on a signal's level
     }
     if hasattr(pipeline[0], "P_"):
         arrays["prototypes"] = pipeline[0].P_

@@ -34,9 +34,13 @@ def robust_filter(rate_hz: float) -> Floats:
     return np.array([[*band, *notches]])
 
 
-def fit_robust(epochs: Floats, labels: Ints) -> Stored:
+def channel_deviations_uv(epochs: Floats) -> Floats:
     deviations = stats.median_abs_deviation(epochs, axis=(0, 2), scale="normal")
-    deviations_uv = np.maximum(deviations, _SMALLEST_DEVIATION_UV)[:, None]
+    return np.maximum(deviations, _SMALLEST_DEVIATION_UV)[:, None]
+
+
+def fit_robust(epochs: Floats, labels: Ints) -> Stored:
+    deviations_uv = channel_deviations_uv(epochs)
     clipped = erp.clip(epochs, deviations_uv)
     damped = erp.damp(clipped)
     template = _toeplitz_discriminant(damped, labels)
