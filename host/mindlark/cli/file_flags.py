@@ -1,19 +1,9 @@
 """The flags that say what a file leaves unsaid."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-
-
-def read_marker_list(parameter: typer.CallbackParam, text: str | None) -> Any:
-    """The callback of a flag that names markers, which may be quoted."""
-    if text is None:
-        return None
-    from mindlark.formats.marker_flag import listed, parse_events
-
-    return parse_events(text) if parameter.name == "events" else listed(text)
-
 
 FileRateFlag = Annotated[
     float | None, typer.Option("--rate", help="Samples a second, for a file that does not say.")

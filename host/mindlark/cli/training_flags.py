@@ -8,12 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mindlark.cli.file_flags import (
-    BrainFlowBoardFlag,
-    ChannelNamesFlag,
-    FileRateFlag,
-    read_marker_list,
-)
+from mindlark.cli.file_flags import BrainFlowBoardFlag, ChannelNamesFlag, FileRateFlag
 from mindlark.cli.switch_flags import FrequenciesFlag, SensitivityFlag, SwitchFlag
 from mindlark.core import MindlarkError
 from mindlark.tasks.descriptions import TASKS
@@ -31,7 +26,6 @@ EventsFlag = Annotated[
     typer.Option(
         "--events",
         help='Marker text to class names, in order: T1=left,T2=right. Quote a comma: "a,1"=left.',
-        callback=read_marker_list,
     ),
 ]
 MarkerFilesFlag = Annotated[
@@ -55,7 +49,6 @@ RestFlag = Annotated[
         metavar="MARKER",
         help="For any task but p300: the marker of doing nothing, as T0. Mindlark's "
         "recordings need none.",
-        callback=read_marker_list,
     ),
 ]
 ChannelsFlag = Annotated[

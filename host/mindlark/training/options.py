@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from mindlark.core import Advice, MindlarkError, Option
+from mindlark.core import MindlarkError
 from mindlark.core.arguments import checked_class
+from mindlark.formats.marker_flag import listed as listed
+from mindlark.formats.marker_flag import parse_events as parse_events
 from mindlark.formats.options import ReadOptions, read_options
 
 
@@ -65,11 +67,6 @@ class TrainingOptions:
         return read_options(self.rate_hz, self.channel_names, self.board)
 
 
-def listed(names: Sequence[str] | str) -> list[str]:
-    items = names.split(",") if isinstance(names, str) else names
-    return [item.strip() for item in items if item.strip()]
-
-
 def flag_items(names: str | Sequence[object], flag: str) -> list[str]:
     """The different items of "a,b" or of a list, in lower case."""
     text = names if isinstance(names, str) else ",".join(map(str, names))
@@ -103,25 +100,6 @@ def refuse_switch_options(options: TrainingOptions, what: str) -> None:
                 "Leave it out. The ssvep, clench and states tasks have one, as have imagery's "
                 "riemann and csp.",
             )
-
-
-def parse_events(events: Mapping[str, str] | str) -> dict[str, str]:
-    if not isinstance(events, str):
-        return {str(marker): str(name) for marker, name in events.items()}
-    parsed: dict[str, str] = {}
-    for item in filter(str.strip, events.split(",")):
-        marker, name = item.rsplit("=", 1) if "=" in item else (item, item)
-        marker, name = marker.strip(), name.strip()
-        if not marker or not name or parsed.setdefault(marker, name) != name:
-            raise MindlarkError(
-                Advice(f"Cannot understand '{item}' in ", Option("events"), "."),
-                Advice(
-                    "Give each marker one class, as in ",
-                    Option("events", "T1=left,T2=right", is_example=True),
-                    ".",
-                ),
-            )
-    return parsed
 
 
 def choose(name: str, known: Sequence[str], what: str) -> str:

@@ -10,11 +10,11 @@ from pathlib import Path
 from mindlark.core import Advice, MindlarkError, Option, Recording
 from mindlark.core.fingerprints import fingerprints
 from mindlark.core.recording import marker_key
+from mindlark.formats.marker_flag import parse_events, quoted
 from mindlark.formats.options import ReadOptions
 from mindlark.formats.registry import open_recording
 from mindlark.tasks.catch.game import HOLD_EVENTS
 from mindlark.tasks.imagery import CUE_S, EPOCH_S
-from mindlark.training.options import parse_events
 from mindlark.training.rest import Rest, find_rests
 
 Files = str | Path | Recording | Iterable[str | Path | Recording]
@@ -183,7 +183,7 @@ def markers_present(recordings: Sequence[Recording]) -> str:
             "with --file-classes, or record with cues."
         )
     listed = ", ".join(
-        f"{label} ({count})" for label, count in sorted(counts.most_common(_MARKERS_LISTED))
+        f"{quoted(label)} ({count})" for label, count in sorted(counts.most_common(_MARKERS_LISTED))
     )
     return f"The markers present are: {listed}{' and more' * (len(counts) > _MARKERS_LISTED)}."
 
