@@ -11,6 +11,7 @@ _WATCHDOGS = (
     "bench.cued_session.PAGE_SILENCE_S",
     "catch.play._KEYS_SILENT_S",
     "ssvep.free_use.SILENCE_S",
+    "bench.source_choice.SILENCE_S",
 )
 
 
@@ -47,4 +48,5 @@ def page(app, browser):
         context.on("console", lambda line: line.type == "error" and errors.append(line.text))
         context.on("weberror", lambda failure: errors.append(str(failure.error)))
         yield context.new_page()
-    assert errors == []
+    unreached = ("WebSocket connection", "Failed to load resource") if app.has_stopped else ()
+    assert [error for error in errors if not error.startswith(unreached)] == []

@@ -5,7 +5,8 @@ import json
 import math
 import shutil
 import time
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from unittest.mock import patch
 
 from playwright.sync_api import sync_playwright
 
@@ -72,8 +73,24 @@ class RunningApp:
 
     def __init__(self, bench, server):
         self.bench, self.data, self.port = bench, bench.data, server.port
-        self.listener = server._socket
+        self.listener, self._server = server._socket, server
+        self.has_stopped = False
         self.url = f"http://{LOOPBACK}:{server.port}"
+
+    @contextmanager
+    def stopped(self):
+        """Stop the server. The block gets a function that starts a new one at its address."""
+        listener = self.listener.dup()  # so that nothing else takes the port meanwhile
+        self.has_stopped = True
+        self._server.__exit__()
+        self.bench.close()
+        with listener, ExitStack() as running:
+
+            def start_again():
+                with patch("mindlark.app.web.server._listen", return_value=listener):
+                    return running.enter_context(running_app(self.data.root))
+
+            yield start_again
 
     def request(self, method, path, body=None, headers=None):
         """The response, with its bytes in `content`."""

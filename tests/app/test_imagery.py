@@ -2,7 +2,6 @@ import threading
 import time
 from collections import Counter
 from types import SimpleNamespace
-from unittest.mock import patch
 
 import pytest
 from playwright.sync_api import expect
@@ -10,7 +9,7 @@ from playwright.sync_api import expect
 from mindlark.formats import read_recording
 from mindlark.tasks.imagery import CUE_S, EVENTS
 from mindlark.virtual.person.subject import SimulatedPerson
-from tests.app.harness import PATIENCE_S, running_app
+from tests.app.harness import PATIENCE_S
 
 HIDE_TAB = """Object.defineProperty(document, "hidden", {value: true, configurable: true});
 document.dispatchEvent(new Event("visibilitychange"));"""
@@ -54,13 +53,12 @@ def test_a_break_follows_each_run(app, turn):
     assert (session(app)["reason"], session(app)["done"]) == ("break", 26)
 
 
-def test_a_stall_pauses_and_the_cut_trial_is_not_one_to_train_on(app, turn, valve, monkeypatch):
+def test_a_stall_pauses_and_the_cut_trial_is_not_one_to_train_on(app, turn, valve):
     first, second = (trial.label for trial in session(app)["trials"][:2])
     show(app, turn)
     show(app, turn, complete=False)
     valve.shut()
-    clock = "mindlark.app.bench.cued_session.host_time_s"
-    monkeypatch.setattr(clock, lambda: time.monotonic() + PATIENCE_S)
+    app.bench.feed.heard_s -= PATIENCE_S
     app.wait_for(lambda: session(app)["reason"] == "stalled")
     app.post("/api/calibration/completed", turn=turn)
     with pytest.raises(app.Refused, match="No signal"):
@@ -167,17 +165,11 @@ def test_finishing_early_does_not_wait_for_a_dead_signal(app, trial_ahead_of_the
     assert read_recording(app.data.files("recordings")[0]).duration_s < 6
 
 
-def test_a_page_forgets_the_session_of_an_app_that_was_started_again(browser, tmp_path):
-    with browser.new_page() as page:
-        with running_app(tmp_path) as first:
-            first.bench.connect("sim")
-            first.post("/api/calibration/start")
-            page.goto(f"{first.url}/#/calibrate")
-            expect(page.get_by_role("button", name="Resume")).to_be_visible()
-            listener = first.listener.dup()  # so that nothing else takes the port meanwhile
-        with (
-            patch("mindlark.app.web.server._listen", return_value=listener),
-            running_app(tmp_path) as second,
-        ):
-            second.bench.connect("sim")
-            expect(page.get_by_role("button", name="Start calibration")).to_be_visible()
+def test_a_page_forgets_the_session_of_an_app_that_was_started_again(app, page):
+    app.bench.connect("sim")
+    app.post("/api/calibration/start")
+    page.goto("/#/calibrate")
+    expect(page.get_by_role("button", name="Resume")).to_be_visible()
+    with app.stopped() as start_again:
+        start_again().bench.connect("sim")
+        expect(page.get_by_role("button", name="Start calibration")).to_be_visible()

@@ -13,6 +13,7 @@ import serial
 
 import mindlark
 from mindlark.actions.file import ActionsFile
+from mindlark.app.web.choices import Choices
 from mindlark.core.remembered import remembered
 from mindlark.decoding.model_file import describe_model
 from mindlark.decoding.switch import has_switch
@@ -50,6 +51,9 @@ def read_addresses(path):
 def read_configuration(path):
     if path.name.startswith("calibration-"):
         return _plain(asdict(load_calibration(path)))
+    if path.name == "choices.json":
+        choices = Choices(path)
+        return {"choices": choices.all, "file": choices.file_options("séance 1.csv")}
     return read_addresses(path)
 
 

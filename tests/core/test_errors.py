@@ -41,5 +41,6 @@ def test_the_app_has_a_control_for_every_option_that_advice_names():
     package = REPOSITORY / "host" / "mindlark"
     source = "".join(path.read_text("utf-8") for path in package.rglob("*.py"))
     controls = (package / "app" / "static" / "lib" / "advice.js").read_text("utf-8")
+    controls = controls.partition("const CONTROLS")[2].partition("};")[0]
     named = set(re.findall(r'(?<![.\w])Option\(\s*"(\w+)"', source))
     assert named == set(re.findall(r"^  (\w+): \{ words", controls, re.MULTILINE))

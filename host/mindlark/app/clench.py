@@ -6,7 +6,7 @@ from typing import Any
 
 from starlette.routing import BaseRoute
 
-from mindlark.app.bench.cued_session import CuedSession, CuedTrial
+from mindlark.app.bench.cued_session import CuedSession, CuedTrial, require_person
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.train import start_training
 from mindlark.app.use import library_model
@@ -30,6 +30,7 @@ def routes(bench: Workbench) -> list[BaseRoute]:
 
     def start(_: Body) -> None:
         library_model(bench, CLENCH.name)  # which refuses a source that cannot show a muscle
+        require_person(bench)
         trials = [
             CuedTrial(cue.label, cue.duration_s, clench.GAP_S, run=0, imagine=cue.label)
             for cue in islice(clench.clench_cues(), clench.CHECK_CUES)

@@ -1,4 +1,4 @@
-"""Routes that any page may need: the clock, markers, plain recording and the simulated person."""
+"""Routes that any page may need: the clock, choices, markers, recording, the simulated person."""
 
 from typing import Any
 
@@ -30,7 +30,19 @@ def routes(bench: Workbench) -> list[BaseRoute]:
         look_hz = body.number("look_hz", None, *LIMITS_HZ)
         bench.person.imagine(body.text("hand", None), look_hz=look_hz)
 
+    def choose(body: Body) -> None:
+        take = body.texts if isinstance(body.raw.get("value"), list) else body.text
+        try:
+            bench.data.choices.set(body.text("key"), take("value"))
+        finally:  # it holds for now, even if it could not be saved
+            bench.events.keep("choices", bench.data.choices.all)
+
+    bench.events.keep("choices", bench.data.choices.all)
+    if trouble := bench.data.choices.trouble:
+        bench.events.notice(trouble)
     return [
+        post("/api/choices", choose),
+        post("/api/jobs/dismiss", lambda body: bench.jobs.dismiss(body.text("name"))),
         get("/api/clock", lambda _: host_time_s()),
         post("/api/mark", mark),
         post("/api/imagine", imagine),

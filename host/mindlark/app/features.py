@@ -7,6 +7,7 @@ from mindlark.app import (
     library,
     paradigms,
     receivers,
+    reports,
     states,
     train,
     use,
@@ -35,4 +36,5 @@ FEATURES = [
     states,
     viewing,
     library,
+    reports,
 ]

@@ -57,6 +57,8 @@ class _MontageChange:
         source = bench.events.kept("source")
         if not source or not source["simulated"] or bench.recording.name:
             return None
+        if bench.events.kept("decoder"):  # which a new source would stop
+            return None
         if paradigm != "look" and bench.feed.source is self._moved:
             channels = self._before
         elif (offer := _offer(bench).get(paradigm)) and not offer["suited"]:

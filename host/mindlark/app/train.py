@@ -1,17 +1,19 @@
 """Train: fit a model on chosen recordings, save it, and report how good it is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from starlette.routing import BaseRoute
 
+from mindlark.app.bench.source_choice import is_simulated
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.head import head_positions
 from mindlark.app.web.api import Body, get, post
 from mindlark.app.web.jobs import Progress
-from mindlark.core import MindlarkError
+from mindlark.core import MindlarkError, Recording
 from mindlark.decoding.model_file import load_model, save_model
 from mindlark.formats import read_recording
 from mindlark.tasks.descriptions import describe_task
@@ -21,7 +23,14 @@ def routes(bench: Workbench) -> list[BaseRoute]:
     def report(body: Body) -> dict[str, Any]:
         return _report(bench.data.existing("models", body.text("model")))
 
+    def lacking(body: Body) -> str | None:
+        from mindlark.training.api import why_not_trainable
+
+        error = why_not_trainable([bench.data.read(name) for name in body.texts("recordings")])
+        return str(error) if error else None
+
     return [
+        post("/api/train/lacking", lacking),
         post("/api/train/start", partial(start_training, bench, "train", None)),
         get("/api/train/report", report),
     ]
@@ -34,32 +43,36 @@ def start_training(
     names = body.texts("recordings")
     if not names:
         raise MindlarkError("No recording is chosen.", "Tick one or more.")
-    if bench.recording.name in names:
-        raise MindlarkError(
-            f"{bench.recording.name} is still being recorded.", "Finish it, then train."
-        )
+    bench.recording.refuse_if_among(names)
     paths = [bench.data.existing("recordings", name) for name in names]
     output = bench.data.new("models", body.text("name", default="").strip() or "model")
     events = body.text("events", default="").strip() or None
-    if rest := body.text("rest", default="").strip():
-        options["rest"] = rest
-    bench.jobs.start(
-        job, partial(train_and_save, paths, output, events=events, task=task, **options)
-    )
+    for key in ("rest", "channels"):
+        if text := body.text(key, default="").strip():
+            options[key] = text
+    options |= {"events": events, "task": task, "read": lambda path: bench.data.read(path.name)}
+    bench.jobs.start(job, partial(train_and_save, paths, output, **options))
 
 
 def train_and_save(
-    paths: Sequence[Path], output: Path, progress: Progress, **options: Any
+    paths: Sequence[Path],
+    output: Path,
+    progress: Progress,
+    read: Callable[[Path], Recording] = read_recording,
+    **options: Any,
 ) -> dict[str, str]:
     """The work of a training job, for any task. `options` are those of `mindlark.train`."""
     recordings = []
     for number, path in enumerate(paths):
         progress(f"Reading {path.name}", number / len(paths))
-        recordings.append(read_recording(path))
+        recordings.append(read(path))
     progress("Scoring on held-out data, then fitting on all of them")
     from mindlark.training.api import train  # SciPy would slow the app's start
 
-    save_model(train(recordings, **options), output)
+    model = train(recordings, **options)
+    if model.score and any(is_simulated(recording.infos) for recording in recordings):
+        model = replace(model, score={**model.score, "simulated": True})
+    save_model(model, output)
     return {"model": output.name}
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mindlark.core.output_files import replacing
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def write_page(path: Path, title: str, *children: Content) -> None:
     head = element(
         "head",
         Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width">'),
-        Html(f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'),
+        Html(f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'),
         element("title", title),
         element("style", Html(style)),
     )

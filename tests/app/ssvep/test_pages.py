@@ -33,9 +33,12 @@ def worn(app):
     return tuple((app.bench.events.kept("source") or {}).get("channels", ()))
 
 
-def play(app, *streams):
+def wear(app, *streams):
+    """A file stands in for a headset that has these streams."""
     write_xdf(Recording(streams), app.data.folder("recordings") / "played.xdf")
     app.post("/api/connect", recording="played.xdf")
+    app.bench.feed.source.recording = None
+    app.bench.events.keep("source", app.bench.events.kept("source") | {"played": False})
 
 
 def resting(*channels):
@@ -141,7 +144,7 @@ def test_the_frequencies_allow_for_the_screen(app, page, refresh_hz, usual):
 
 
 def test_with_nothing_at_the_back_of_the_head_it_says_what_to_move(app, page):
-    play(app, resting("C3", "Cz", "C4"))
+    wear(app, resting("C3", "Cz", "C4"))
     page.goto("/#/choose")
     expect(page.locator(".way .note.warn")).to_contain_text("Move them to Oz, O1, O2")
     follow(page, "Try looking")
@@ -157,7 +160,7 @@ def test_a_muse_s_auxiliary_electrode_is_used_only_when_chosen(app, page):
     spare = resting("Oz")
     auxiliary = replace(spare.info, kind="other", name="aux", channels=("Right AUX",))
     app.bench.speed = 8
-    play(app, resting("TP9", "AF7", "AF8", "TP10"), Stream(auxiliary, spare.samples))
+    wear(app, resting("TP9", "AF7", "AF8", "TP10"), Stream(auxiliary, spare.samples))
     use_screen(page)
     page.goto("/#/look")
     expect(page.get_by_text("Decoding from TP9, TP10.")).to_be_visible()

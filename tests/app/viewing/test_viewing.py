@@ -65,7 +65,7 @@ def test_a_viewing_with_a_reload_in_the_middle_of_a_series(app, page):
     expect(page.get_by_role("heading", name="Viewing complete")).to_be_visible()
 
     path = app.data.files("recordings")[0]
-    command = shlex.split(page.get_by_role("status").locator("code").inner_text())
+    command = shlex.split(app.get(f"/api/viewing/command?recording={path.name}"))
     assert command[:4] == ["mindlark", "analyze", str(path), "-o"]
     recording = read_recording(path)
     markers = sorted(recording.markers, key=lambda marker: marker.time_s)
@@ -77,6 +77,34 @@ def test_a_viewing_with_a_reload_in_the_middle_of_a_series(app, page):
     assert blocks[2].time_s == pytest.approx(shown[0].time_s)
     assert blocks[2].time_s + blocks[2].duration_s < blocks[3].time_s
     assert blocks[3].time_s + blocks[3].duration_s == pytest.approx(shown[-1].time_s + 6)
+
+
+def test_a_damaged_picture_is_found_before_recording_and_its_replacement_is_taken(app, page):
+    pictures = app.data.root / "pictures"
+    for name in ("calm/1.png", "calm/2.jpg", "spare/1.png", "nested/inner/1.png"):
+        draw(pictures / name)
+    (pictures / "viewing.toml").write_text('order = ["eyes open", "calm"]\nrest_s = 2')
+    whole = (pictures / "calm/2.jpg").read_bytes()
+    (pictures / "calm/2.jpg").write_bytes(whole[:40])
+    app.bench.speed = 10
+    app.bench.connect("sim")
+    page.goto("/#/viewing")
+    expect(page.get_by_text("spare is not used: add it to the order")).to_be_visible()
+    expect(page.get_by_text("nested is not used: it holds no JPEG")).to_be_visible()
+    page.get_by_role("button", name="Start recording").click()
+    expect(page.locator("#banner")).to_contain_text("Cannot show calm/2.jpg.")
+    assert app.data.files("recordings") == []
+
+    (pictures / "calm/2.jpg").write_bytes(whole)
+    page.get_by_role("button", name="Start recording").click()
+    expect(page.get_by_role("button", name="Go on")).to_be_visible()
+    (pictures / "calm/2.jpg").write_bytes(whole[:40])
+    page.get_by_role("button", name="Go on").click()
+    expect(page.locator("#banner")).to_contain_text("under the same name")
+    draw(pictures / "calm/2.jpg", "blue")
+    page.get_by_role("button", name="Go on").click()
+    page.wait_for_function(PICTURE_IS_BLUE, polling=50)
+    expect(page.locator("#banner")).to_be_empty()
 
 
 def test_only_raster_pictures_inside_the_data_folder_are_served(app, tmp_path):

@@ -8,20 +8,41 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 from starlette.routing import BaseRoute
 
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body, post
-from mindlark.core import Chunk, Marker, MindlarkError
+from mindlark.core import Marker, MindlarkError
 from mindlark.core.clock import host_time_s
 
 STALL_S = 1.5
 PAGE_SILENCE_S = 5.0  # past the moment when the page's next report was due
 _WATCH_EVERY_S = 0.1
 _TAIL_S = 1.0  # recorded after the last cue
-_PAGE_REASONS = ("user", "hidden")
+_PAGE_REASONS = ("user", "hidden", "page", "stalled")
+
+
+def _is_stalled(bench: Workbench) -> bool:
+    return host_time_s() - bench.feed.heard_s > STALL_S
+
+
+def require_signal(bench: Workbench) -> None:
+    bench.feed.require_source()
+    if _is_stalled(bench):
+        raise MindlarkError(
+            "No signal is arriving.", "Check the headset's power and link, then try again."
+        )
+
+
+def require_person(bench: Workbench) -> None:
+    """For a check, whose verdict is on whoever followed its cues."""
+    if (source := bench.feed.require_source()).recording:
+        raise MindlarkError(
+            f"{source.name} is a file, and cannot follow cues.",
+            "Connect a headset or the simulated person. Tune scores a file by its own markers.",
+        )
 
 
 @dataclass(frozen=True)
@@ -66,8 +87,8 @@ class CuedSession:
         self._turn = self._done = 0
         self._shown_s: float | None = None  # on the source's timeline, as is `_end_s`
         self._end_s = 0.0
-        self._signal_s = self._report_due_s = 0.0
-        self._speed = 1.0
+        self._report_due_s = 0.0
+        self._about: dict[str, Any] = {}
         bench.on_close(self.finish)
 
     def routes(self) -> list[BaseRoute]:
@@ -81,28 +102,33 @@ class CuedSession:
         return [post(f"/api/{self._topic}/{name}", action) for name, action in actions.items()]
 
     def start(
-        self, task: str, events: Mapping[str, str], trials: Sequence[CuedTrial], stem: str = ""
+        self,
+        task: str,
+        events: Mapping[str, str],
+        trials: Sequence[CuedTrial],
+        stem: str = "",
+        **about: Any,
     ) -> None:
-        """Open the recording, named for `stem` or the task, and wait for a page to `resume`."""
+        """Open the recording, named for `stem` or the task, and wait for a page to `resume`.
+
+        `about` joins the state, for a page that takes over.
+        """
         with self._lock:
-            eeg_stream = self._bench.feed.require_source().eeg_stream
+            require_signal(self._bench)
             self._recording = self._bench.recording.start(
                 stem or task, task=task, events=dict(events)
             )
-            self._speed = self._bench.events.kept("source")["speed"]
-            self._trials, self._done, self._signal_s = trials, 0, host_time_s()
-            self._end_s = 0.0
+            source = self._bench.events.kept("source")
+            self._about = about | {"source": source, "speed": source["speed"]}
+            self._trials, self._done, self._end_s = trials, 0, 0.0
             self._enter("paused", "ready")
-        threading.Thread(target=self._watch, args=(trials, eeg_stream), daemon=True).start()
+        threading.Thread(target=self._watch, args=(trials,), daemon=True).start()
 
     def resume(self) -> dict[str, int]:
         with self._lock:
             if self._phase == "finished" or self._done == len(self._trials):
                 raise MindlarkError("No cues are left to show.", "Start again.")
-            if self._stalled():
-                raise MindlarkError(
-                    "No signal is arriving.", "Check the headset's power and link, then resume."
-                )
+            require_signal(self._bench)
             self._turn += 1
             self._expect_report(self._lead_in_s)
             self._enter("running")
@@ -164,23 +190,13 @@ class CuedSession:
         return current and self._phase == "running" and self._done < len(self._trials)
 
     def _expect_report(self, after_s: float) -> None:
-        self._report_due_s = host_time_s() + after_s / self._speed + PAGE_SILENCE_S
-
-    def _stalled(self) -> bool:
-        return host_time_s() - self._signal_s > STALL_S
+        self._report_due_s = host_time_s() + after_s / self._about["speed"] + PAGE_SILENCE_S
 
     def _awaits_samples(self, end_s: float) -> bool:
         """By the samples, not the clock: the last trial's may still be on their way."""
-        return self._bench.feed.next_sample_s < end_s and not self._stalled()
+        return self._bench.feed.next_sample_s < end_s and not _is_stalled(self._bench)
 
-    def _watch(self, trials: Sequence[CuedTrial], eeg_stream: int) -> None:
-        def note_signal(event: Chunk | Marker) -> None:
-            if isinstance(event, Marker) or event.stream != eeg_stream:
-                return
-            if not np.isnan(event.samples).all():
-                self._signal_s = host_time_s()
-
-        unsubscribe = self._bench.feed.subscribe(note_signal)
+    def _watch(self, trials: Sequence[CuedTrial]) -> None:
         try:
             while self._trials is trials and self._phase != "finished":
                 time.sleep(_WATCH_EVERY_S)
@@ -188,18 +204,16 @@ class CuedSession:
                     self._check()
         except MindlarkError as error:  # the file could not be closed
             self._bench.events.notice(str(error))
-        finally:
-            unsubscribe()
 
     def _check(self) -> None:
-        overdue = host_time_s() > self._report_due_s
+        overdue, stalled = host_time_s() > self._report_due_s, _is_stalled(self._bench)
         if self._bench.recording.name != self._recording:
             self._finish()
         elif self._done == len(self._trials):
             if not self._awaits_samples(self._end_s):
                 self._finish()
-        elif self._phase == "running" and (self._stalled() or overdue):
-            self._enter("paused", "stalled" if self._stalled() else "page")
+        elif self._phase == "running" and (stalled or overdue):
+            self._enter("paused", "stalled" if stalled else "page")
 
     def _finish(self) -> None:
         if self._phase == "finished":
@@ -222,7 +236,6 @@ class CuedSession:
             "done": self._done,
             "trials": self._trials,
             "lead_in_s": self._lead_in_s,
-            "speed": self._speed,
             "recording": self._recording,
         }
-        self._bench.events.keep(self._topic, state)
+        self._bench.events.keep(self._topic, state | self._about)

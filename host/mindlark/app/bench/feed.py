@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from mindlark.app.web.events import Events
 from mindlark.app.web.faults import explained
 from mindlark.core import Chunk, Marker, MindlarkError
@@ -25,6 +27,7 @@ class Feed:
         self.lock = threading.RLock()
         self.source: Source | None = None
         self.next_sample_s = 0.0
+        self.heard_s = 0.0  # when EEG last arrived, by `host_time_s()`
         self.store: Callable[[list[Chunk | Marker]], None] = lambda _: None
         self._events = events
         self._subscribers: dict[Reader, Callable[[], None] | None] = {}
@@ -34,6 +37,7 @@ class Feed:
         """From its sample 0."""
         with self.lock:
             self.source, self.next_sample_s, self._marked = source, 0.0, []
+            self.heard_s = host_time_s()
 
     def require_source(self) -> Source:
         if (source := self.source) is None:
@@ -81,6 +85,8 @@ class Feed:
                 elif event.stream == source.eeg_stream:
                     rate_hz = source.streams[event.stream].rate_hz
                     self.next_sample_s = event.time_s + len(event.samples) / rate_hz
+                    if not np.isnan(event.samples).all():
+                        self.heard_s = host_time_s()
             subscribers = list(self._subscribers)
         for subscriber in subscribers:
             self._tell(subscriber, events)

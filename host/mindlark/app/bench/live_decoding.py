@@ -6,6 +6,7 @@ from typing import Any
 
 from mindlark.app.bench.feed import Feed
 from mindlark.app.bench.live_actions import LiveActions
+from mindlark.app.bench.receiver_watch import watching_receiver
 from mindlark.app.web.events import Events
 from mindlark.core import Chunk, Marker, MindlarkError
 from mindlark.core.errors import sentences
@@ -30,6 +31,7 @@ def _describe(model: Model) -> dict[str, Any]:
         "threshold": model_switch(model).on,
         "sensitivity": sensitivity_of(model) if has_switch(model) else None,
         "has_lights": describe_task(model.task).has_lights,
+        "page": describe_task(model.task).pages.use,
     }
 
 
@@ -67,6 +69,8 @@ class LiveDecoding:
 
         def decode(arrived: list[Chunk | Marker]) -> None:
             for decision in loop.feed(arrived):
+                if decision.note:
+                    self._events.notice(decision.note)
                 if on_decision and decision.signal != "lost":
                     on_decision(decision)  # which may stop the decoder
                 if loop.is_news:
@@ -89,6 +93,9 @@ class LiveDecoding:
             self._undo.callback(self._events.keep, "decoder", None)
             self._undo.callback(self._feed.subscribe_to_reads(decode, on_failure=self.stop))
             self._events.keep("decoder", {"model": name} | _describe(model))
+            for output in outputs:
+                if isinstance(output, OscOutput):
+                    self._undo.enter_context(watching_receiver(output, self._events))
 
     def stop(self) -> None:
         with self._feed.lock:

@@ -1,12 +1,14 @@
 """Recording a source that is already running."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 
 from mindlark.app.bench.feed import Feed
+from mindlark.app.bench.source_choice import is_simulated
 from mindlark.app.web.data_folder import DataFolder
 from mindlark.app.web.events import Events
 from mindlark.core import Chunk, Marker, MindlarkError
+from mindlark.core.errors import Advice, Option
 from mindlark.live.late_start import LateStart
 from mindlark.live.recording_session import RecordingSession, RecordingSummary
 from mindlark.sources.base import Source
@@ -50,7 +52,7 @@ class LiveRecording:
         with self._switching, self._feed.lock:
             view = _FromNowOn(self._feed.require_source(), self._feed.next_sample_s)
             self.refuse_if_running()
-            path = self._data.new("recordings", stem)
+            path = self._data.new("recordings", stem + "-simulated" * is_simulated(view.streams))
             self._open = view, RecordingSession(view, path, task=task, events=events)
             self.name = path.name
             self._events.keep("recording", {"name": path.name, "task": task})
@@ -79,7 +81,12 @@ class LiveRecording:
 
     def refuse_if_running(self) -> None:
         if name := self.name:
-            raise MindlarkError(f"{name} is being recorded.", "Stop that recording first.")
+            remedy = Advice(Option("recording", text="Stop that recording first."))
+            raise MindlarkError(f"{name} is being recorded.", remedy)
+
+    def refuse_if_among(self, names: Sequence[str]) -> None:
+        if self.name in names:
+            self.refuse_if_running()
 
     def _store(self, events: list[Chunk | Marker]) -> None:
         if self._open is not None:

@@ -2,8 +2,9 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from mindlark.app.bench.feed import Feed
@@ -11,12 +12,12 @@ from mindlark.app.bench.live_actions import LiveActions
 from mindlark.app.bench.live_decoding import LiveDecoding
 from mindlark.app.bench.live_recording import LiveRecording
 from mindlark.app.bench.person_steering import PersonSteering
-from mindlark.app.bench.source_choice import describe_source, open_for_app
+from mindlark.app.bench.source_choice import describe_source, open_for_app, share_a_device
 from mindlark.app.bench.source_reader import SourceReader
 from mindlark.app.web.data_folder import DataFolder
 from mindlark.app.web.events import Events
 from mindlark.app.web.jobs import Jobs
-from mindlark.core import Chunk, Marker
+from mindlark.core import Chunk, Marker, MindlarkError, on_failure
 from mindlark.core.errors import sentences
 from mindlark.sources.base import Source
 
@@ -44,10 +45,20 @@ class Workbench:
     def connect(
         self, text: str, channels: Sequence[str] | None = None, rate_hz: float | None = None
     ) -> None:
-        """Open `text`, as --source takes it, in place of the present source."""
+        """Open `text`, as --source takes it, in place of the present source, or else keep that."""
         with self._switching:
-            self.disconnect()
-            source = open_for_app(text, channels, rate_hz, self.speed)
+            self.recording.refuse_if_running()
+            is_ours = Path(text).parent == self.data.root / "recordings"
+            file = self.data.choices.file_options(Path(text).name) if is_ours else {}
+            rate_hz = file.pop("rate_hz", rate_hz)
+            with ExitStack() as undo:
+                if self.feed.source and share_a_device(text, self._source_text):
+                    self.disconnect()
+                    undo.callback(self._try_to_reopen)
+                source = open_for_app(text, channels, rate_hz, self.speed, **file)
+                undo.pop_all()
+            with on_failure(source.close):
+                self.disconnect()
             self._source_text = text
             self._reopen = partial(self.connect, text, channels, rate_hz)
             with self.feed.lock:
@@ -97,6 +108,10 @@ class Workbench:
                 self._halt_reader()
                 self._drop_source()
                 self.actions.close()
+
+    def _try_to_reopen(self) -> None:
+        with suppress(MindlarkError):  # the error that led here says more
+            self._reopen()
 
     def _start_reader(self, source: Source) -> None:
         self.feed.begin(source)

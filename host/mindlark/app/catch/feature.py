@@ -1,6 +1,5 @@
 """Catch: start, steer and rate a round, and compare the rounds played."""
 
-import hashlib
 import secrets
 import threading
 from datetime import UTC, datetime
@@ -9,10 +8,11 @@ from typing import Any
 
 from starlette.routing import BaseRoute
 
+from mindlark.app.bench.cued_session import require_signal
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.catch.adapt import adaptation_offer, start_adapting
 from mindlark.app.catch.play import TOPIC, CatchPlay
-from mindlark.app.library import models_with_classes
+from mindlark.app.library import library_rounds, model_id, models_with_classes
 from mindlark.app.use import named_model
 from mindlark.app.web.api import Body, get, post
 from mindlark.core import MindlarkError
@@ -20,8 +20,9 @@ from mindlark.core.clock import host_time_s
 from mindlark.decoding.model import Model
 from mindlark.tasks.catch.chance import chance_of
 from mindlark.tasks.catch.game import BOX_EVERY_S, DIRECTIONS
-from mindlark.tasks.catch.rounds import Round, compare, load_rounds, save_round
+from mindlark.tasks.catch.rounds import Round, compare, save_round
 from mindlark.tasks.descriptions import ready_made_tasks
+from mindlark.tasks.sides import has_both_sides
 
 
 class Catch:
@@ -33,7 +34,7 @@ class Catch:
         self._last: tuple[Round, Path] | None = None
 
     def overview(self, _: Body) -> dict[str, Any]:
-        rounds, unreadable = load_rounds(self._bench.data.folder("rounds"))
+        rounds, unreadable = library_rounds(self._bench)
         return {
             "models": models_with_classes(self._bench, {"left", "right"}),
             "box_every_s": BOX_EVERY_S,
@@ -49,8 +50,8 @@ class Catch:
         with self._lock:
             if self._play is not None and self._play.running:
                 raise MindlarkError("A round is being played.", "Finish it or stop it first.")
-            if self._bench.recording.name is not None:
-                raise MindlarkError("A recording is running.", "Finish it before you play.")
+            self._bench.recording.refuse_if_running()
+            require_signal(self._bench)
             model, self._model_id = (None, None) if name is None else self._steerer(name)
             play = CatchPlay(self._bench, boxes, seed, model, name, self._ended)
             self._last = None
@@ -77,15 +78,14 @@ class Catch:
 
     def _steerer(self, name: str) -> tuple[Model, str | None]:
         model = named_model(self._bench, name)
-        if not {"left", "right"} <= set(model.classes):
+        if not has_both_sides(model.classes):
             raise MindlarkError(
                 f"{name} cannot steer: its classes are {', '.join(model.classes)}.",
                 "Choose a model that has the classes left and right.",
             )
         if name in ready_made_tasks():
             return model, None
-        path = self._bench.data.existing("models", name)
-        return model, hashlib.sha256(path.read_bytes()).hexdigest()
+        return model, model_id(self._bench.data.existing("models", name))
 
     def _ended(self, play: CatchPlay) -> None:
         if not play.game.over:

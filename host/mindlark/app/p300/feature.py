@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from starlette.routing import BaseRoute
 
-from mindlark.app.bench.cued_session import CuedSession, CuedTrial
+from mindlark.app.bench.cued_session import CuedSession, CuedTrial, require_signal
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.p300.play import LEAD_IN_S, CardsPlay
 from mindlark.app.train import start_training
@@ -41,6 +41,9 @@ class Cards:
             cards.deck(body.integer("size", default=len(cards.DECK))),
             body.number("confidence", default=cards.CONFIDENCE),
         )
+        require_signal(self._bench)
+        if (self._bench.events.kept("recording") or {}).get("task"):  # its flashes would go there
+            self._bench.recording.refuse_if_running()
         play = CardsPlay(self._bench, posterior, parse_address(osc) if osc else None)
         plan = play.start(model, name)
         self._play = play

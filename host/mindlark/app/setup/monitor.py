@@ -31,13 +31,14 @@ class _Watch:
         self._filter = TraceFilter(self._info)
         self._size = round(_JUDGED_S * self._info.rate_hz)
         self._recent: Floats = np.empty((0, len(self._info.channels)))
-        self._next_index = 0
+        self._next_index = self._present = 0
 
     def take(self, chunks: list[Chunk]) -> dict[str, Any]:
         """Returns the new part of the traces."""
         if self._has_restarted(chunks):
             self._recent, self._next_index = self._recent[:0], 0
             chunks = chunks[-1:]
+        self._present += sum(int((~np.isnan(one.samples).all(axis=1)).sum()) for one in chunks)
         end = chunks[-1].first_index + len(chunks[-1].samples)
         first = max(
             self._next_index if len(self._recent) else chunks[0].first_index, end - self._size
@@ -52,7 +53,8 @@ class _Watch:
 
     def publish(self, events: Events) -> None:
         source = self.source
-        link = {"connected": source.connected, "lost": source.lost, "battery_v": source.battery_v}
+        lost = self._next_index - self._present if source.recording else source.lost
+        link = {"connected": source.connected, "lost": lost, "battery_v": source.battery_v}
         events.keep("link", link | {"time_s": self._next_index / self._info.rate_hz})
         if len(self._recent) >= _LEAST_JUDGED_S * self._info.rate_hz:
             events.keep("quality", self._quality())

@@ -2,20 +2,18 @@
 
 import secrets
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from starlette.routing import BaseRoute
 
-from mindlark.app.bench.cued_session import CuedSession, CuedTrial
+from mindlark.app.bench.cued_session import CuedSession, CuedTrial, require_person
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.ssvep.choice import chosen_model, require_agreement
 from mindlark.app.train import start_training
 from mindlark.app.web.api import Body, get, post
-from mindlark.core import Marker
+from mindlark.core import Marker, Recording
 from mindlark.core.channels import is_auxiliary
 from mindlark.decoding.ssvep.model import UNTUNED, model_lights
-from mindlark.formats import read_recording
 from mindlark.tasks import ssvep
 from mindlark.tasks.descriptions import SSVEP
 
@@ -28,6 +26,7 @@ def routes(bench: Workbench) -> list[BaseRoute]:
     def start(body: Body) -> None:
         require_agreement(body)
         model = chosen_model(bench, body)
+        require_person(bench)
         lights = model_lights(model)
         events = ssvep.light_events(lights)
         looks = max(ssvep.CHECK_TRIALS, len(lights))
@@ -42,20 +41,20 @@ def routes(bench: Workbench) -> list[BaseRoute]:
             )
             for cue in ssvep.looking_schedule(lights, looks, secrets.randbits(32))
         ]
-        session.start(SSVEP.name, events, trials, stem="look")
+        session.start(SSVEP.name, events, trials, stem="look", lights=list(lights.items()))
         for name in filter(is_auxiliary, model.channels):
             bench.feed.mark(Marker(bench.feed.next_sample_s, _WORN + name))
 
     def score(body: Body) -> dict[str, Any]:
         from mindlark.training.api import evaluate  # SciPy would slow the app's start
 
-        paths = [bench.data.existing("recordings", body.text("recording"))]
-        channels = _worn_channels(paths)
-        return evaluate(paths, task=SSVEP.name, channels=channels, pipeline=UNTUNED).to_json()
+        checks = [bench.data.read(body.text("recording"))]
+        channels = _worn_channels(checks)
+        return evaluate(checks, task=SSVEP.name, channels=channels, pipeline=UNTUNED).to_json()
 
     def tune(body: Body) -> None:
-        paths = [bench.data.existing("recordings", name) for name in body.texts("recordings")]
-        start_training(bench, "tune-train", SSVEP.name, body, channels=_worn_channels(paths))
+        checks = [bench.data.read(name) for name in body.texts("recordings")]
+        start_training(bench, "tune-train", SSVEP.name, body, channels=_worn_channels(checks))
 
     return [
         post("/api/check/start", start),
@@ -65,9 +64,8 @@ def routes(bench: Workbench) -> list[BaseRoute]:
     ]
 
 
-def _worn_channels(paths: Sequence[Path]) -> list[str] | None:
+def _worn_channels(recordings: Sequence[Recording]) -> list[str] | None:
     """The EEG and the auxiliary electrode that every check used. None if there was no such one."""
-    recordings = [read_recording(path) for path in paths]
     labels = [{marker.label for marker in recording.markers} for recording in recordings]
     shared = set.intersection(*labels) if labels else set()
     worn = [label.removeprefix(_WORN) for label in shared if label.startswith(_WORN)]

@@ -4,6 +4,7 @@ from typing import Any
 
 from starlette.routing import BaseRoute
 
+from mindlark.app.bench.cued_session import require_signal
 from mindlark.app.bench.workbench import Workbench
 from mindlark.app.ssvep.choice import UNTUNED_NAME, chosen_model, require_agreement
 from mindlark.app.use import asked_outputs
@@ -14,7 +15,7 @@ from mindlark.decoding.model import Model
 from mindlark.outputs.base import Output
 from mindlark.outputs.osc import OscOutput
 
-SILENCE_S = 2.0  # of the page, or of the signal, after which the flicker stops
+SILENCE_S = 2.0  # of the page, after which the flicker stops
 
 
 class FreeUse:
@@ -38,7 +39,7 @@ class FreeUse:
 
     def _start(self, body: Body) -> dict[str, Any]:
         require_agreement(body)
-        bench = self._bench
+        require_signal(bench := self._bench)
         model, name = chosen_model(bench, body), body.text("model", default="") or UNTUNED_NAME
 
         def ended() -> None:

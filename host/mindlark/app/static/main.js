@@ -1,7 +1,7 @@
 import { post } from "./lib/api.js";
-import { showError, showNotice } from "./lib/banner.js";
+import { showError, startBanner } from "./lib/banner.js";
 import { keepClockInStep } from "./lib/clock.js";
-import { join, on, state } from "./lib/events.js";
+import { join, state } from "./lib/events.js";
 import { startRouter } from "./lib/router.js";
 import { startStatus } from "./lib/status.js";
 
@@ -15,7 +15,7 @@ addEventListener("keydown", ({ key }) => {
   if (key === "Escape" && state("decoder")?.has_lights) post("/api/use/stop");
 });
 
-on("notice", showNotice);
+startBanner();
 await Promise.all([join(), keepClockInStep()]);
 startStatus(document.getElementById("status"));
 startRouter(document.getElementById("main"), document.getElementById("steps"));

@@ -1,13 +1,15 @@
 const CLENCH = { paradigm: "Clench", style: "clench", needsSource: true };
 const LOOK = { paradigm: "Look", style: "ssvep" };
+const TUNE = { title: "Tune", needsSource: false, trains: true };
 
 // Each entry is pages/FILE.js with FILE.css. `file` is the `id` unless given. Steps go in this order.
 // A page with `task`, a line that describes it, is listed in the Tasks menu. Pages with the same
 // `paradigm` share one link, and are its lettered steps. `style` names a shared CSS file.
-// One that `isWindow` opens in a small window of its own, with no navigation.
+// One that `isWindow` opens in a small window of its own, with no navigation. One that `trains`
+// has the form of train_form.js. A module gives `mount`, or else `steps` (see task_steps.js).
 /**
  * @type {{id: string, title: string, needsSource: boolean, step?: boolean, file?: string,
- *   style?: string, task?: string, paradigm?: string, isWindow?: boolean}[]}
+ *   style?: string, task?: string, paradigm?: string, isWindow?: boolean, trains?: boolean}[]}
  */
 export const PAGES = [
   { id: "connect", title: "Connect", step: true, needsSource: false },
@@ -15,12 +17,12 @@ export const PAGES = [
   { id: "choose", title: "Choose", step: true, needsSource: true },
   { ...CLENCH, id: "clench-check", file: "clench/check", title: "Check" },
   { ...CLENCH, id: "clench", file: "clench/free_use", title: "Free use" },
-  { ...CLENCH, id: "clench-tune", file: "clench/tune", title: "Tune", needsSource: false },
+  { ...CLENCH, id: "clench-tune", file: "clench/tune", ...TUNE },
   { ...LOOK, id: "look", file: "ssvep/check", title: "Check", needsSource: true },
   { ...LOOK, id: "lights", file: "ssvep/free_use", title: "Free use", needsSource: true },
-  { ...LOOK, id: "tune", file: "ssvep/tune", title: "Tune", needsSource: false },
+  { ...LOOK, id: "tune", file: "ssvep/tune", ...TUNE },
   { id: "calibrate", title: "Calibrate", paradigm: "Imagine", needsSource: true },
-  { id: "train", title: "Train", paradigm: "Imagine", needsSource: false },
+  { id: "train", title: "Train", paradigm: "Imagine", needsSource: false, trains: true },
   { id: "use", title: "Use", paradigm: "Imagine", needsSource: true },
   { id: "catch", title: "Catch", paradigm: "Imagine", needsSource: true },
   {

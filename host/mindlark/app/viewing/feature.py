@@ -62,9 +62,11 @@ def routes(bench: Workbench) -> list[BaseRoute]:
     def describe(_: Body) -> dict[str, Any]:
         folder.make()
         plan = folder.plan()
+        unused = [name for name in folder.series() if name not in plan.order]
         return {
             "blocks": [_describe_block(folder, plan, name) for name in plan.order],
-            "unused": [name for name in folder.series() if name not in plan.order],
+            "unused": unused,
+            "why_unused": [folder.why_unused(name) for name in unused],
             "picture_s": plan.picture_s,
             "shuffle": plan.shuffle,
         }
@@ -107,6 +109,7 @@ def _describe_block(folder: PictureFolder, plan: viewing.Plan, name: str) -> dic
         "duration_s": plan.pictures_per_series * plan.picture_s,
         "shown": plan.pictures_per_series,
         "pictures": len(pictures),
+        "paths": [f"{name}/{picture}" for picture in pictures],
         "left_out": others,
     }
 

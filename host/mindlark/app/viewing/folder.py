@@ -62,6 +62,11 @@ class PictureFolder:
             )
         return pictures, others
 
+    def why_unused(self, series: str) -> str:
+        if self._sorted_out(series)[0]:
+            return f"{series} is not used: add it to the order in {PLAN_NAME}."
+        return f"{series} is not used: it holds no {_FORMATS} file. Folders inside it do not count."
+
     def picture(self, series: str, name: str) -> tuple[Path, str]:
         """Its path and media type."""
         media_type = self._media_type(series, name)

@@ -6,8 +6,9 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from mindlark.core import MindlarkError
-from mindlark.formats.registry import READERS
+from mindlark.app.web.choices import Choices
+from mindlark.core import MindlarkError, Recording
+from mindlark.formats.registry import READERS, read_recording
 
 # The first suffix is the one that new files get. A recording under any other is known by its head.
 _SUFFIXES = {
@@ -25,6 +26,7 @@ class DataFolder:
         self.root = Path(root).expanduser().resolve()
         for kind in _SUFFIXES:
             self.folder(kind)
+        self.choices = Choices(self.root / "choices.json")
 
     def folder(self, kind: str) -> Path:
         if kind not in _SUFFIXES:
@@ -50,6 +52,10 @@ class DataFolder:
                 f"There is no {name} among the {kind}.", f"Choose a file that is in {folder}."
             )
         return folder / name
+
+    def read(self, name: str) -> Recording:
+        """With what the user has said of the file."""
+        return read_recording(self.existing("recordings", name), **self.choices.file_options(name))
 
     def new(self, kind: str, stem: str) -> Path:
         """An unused path, named after `stem` and the time."""

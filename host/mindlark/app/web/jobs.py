@@ -26,6 +26,12 @@ class Jobs:
             self._publish(name, "running")
         threading.Thread(target=self._run, args=(name, work), name=name, daemon=True).start()
 
+    def dismiss(self, name: str) -> None:
+        """Forget how it ended, once a page has shown that."""
+        with self._lock:
+            if self._events.kept(f"job:{name}") and not self.is_running(name):
+                self._events.keep(f"job:{name}", None)
+
     def is_running(self, name: str) -> bool:
         job = self._events.kept(f"job:{name}")
         return job is not None and job["status"] == "running"

@@ -2,22 +2,48 @@
 // each option becomes a link to the app's own control, which is marked with `data-option`.
 
 import { el } from "./dom.js";
+import { state } from "./events.js";
+import { recordingPage } from "./running.js";
+
+const trains = () => Boolean(document.querySelector("main [data-trains]"));
+const tunePage = () => document.querySelector("main [data-tune]")?.getAttribute("data-tune");
 
 // `page` has the control. With none, it is in the form that this page shows with no model.
 const CONTROLS = {
   events: { words: "the Markers field" },
   rest: { words: "the Rest marker field" },
-  checks: { words: "Tick more checks.", page: "tune" },
-  tune: { words: "Tune a model on your checks, which listens there.", page: "tune" },
-  channels: { words: "the Montage on the Connect page", page: "connect" },
-  frequencies: { words: "the Frequencies field", page: "look" },
+  checks: { words: "Tick more checks.", page: () => tunePage() ?? "tune" },
+  tune: { words: "Tune a model on your checks, which listens there.", page: () => "tune" },
+  channels: { words: "the Montage on the Connect page", page: () => "connect" },
+  frequencies: { words: "the Frequencies field", page: () => "look" },
+  recording: { words: "Finish that recording first.", page: recordingPage },
 };
+
+// Flags in plain text. Any other is marked as one that the app lacks.
+const FLAG = /(?<=^|[\s(])--([a-z][a-z-]*)/;
+const FLAGS = {
+  rate: { words: "Rate", page: filePage },
+  "brainflow-board": { words: "BrainFlow board", page: filePage },
+  "channel-names": { words: "Channel names", page: filePage },
+};
+const TRAINING_FLAGS = {
+  channels: { words: "the Channels field" },
+  sensors: { words: "Sensors" },
+  emg: { words: "Mark channels as EMG" },
+  classifier: { words: "Classifier" },
+};
+
+function filePage() {
+  const ticked = document.querySelector("[data-foreign]:checked")?.getAttribute("value");
+  const file = ticked ?? (state("source")?.played && state("source").name);
+  return file ? `library?${new URLSearchParams({ file })}` : "library";
+}
 
 let awaited = null;
 
 /** `text` as content for an element. `advice` is what the server sent beside it, if anything. */
 export function advised(text, advice) {
-  const parts = partsOf(text, advice);
+  const parts = partsOf(text, advice).flatMap(withFlags);
   const isFirst = (option) => parts.find(({ name }) => name === option.name) === option;
   return parts.map((part) => (typeof part === "string" ? part : control(part, isFirst(part))));
 }
@@ -41,13 +67,20 @@ export function finishAdvice() {
 
 const partsOf = (text, advice) => (advice && Object.hasOwn(advice, text) ? advice[text] : [text]);
 
+const withFlags = (part) =>
+  typeof part === "string"
+    ? part.split(FLAG).map((name, at) => (at % 2 ? { name, text: `--${name}` } : name))
+    : [part];
+
 function control(option, isFirst) {
-  if (!Object.hasOwn(CONTROLS, option.name)) return option.text;
-  const { words, page } = CONTROLS[option.name];
-  const isClench = page === "tune" && location.hash.startsWith("#/clench");
-  const href = page ? `#/${isClench ? "clench-tune" : page}` : formAddress();
+  const known = { ...CONTROLS, ...FLAGS, ...(trains() && TRAINING_FLAGS) };
+  if (!Object.hasOwn(known, option.name)) {
+    return el("span", el("code", option.text), isFirst && " (command line only)");
+  }
+  const { words, page } = known[option.name];
+  const href = page ? `#/${page()}` : formAddress();
   const onclick = (event) => {
-    if (offer(option)) event.preventDefault();
+    if (offer(option, event.target.closest("li") ?? document)) event.preventDefault();
     else if (location.hash !== href) awaited = { ...option, href };
   };
   const named = option.value ? `${option.value} in ${words}` : words;
@@ -62,11 +95,16 @@ function formAddress() {
 }
 
 /** Go to the option's control, and fill in a suggested value. False if this page has none. */
-function offer({ name, value, is_example }) {
-  const input = document.querySelector(`[data-option="${name}"]`);
+function offer({ name, value, is_example }, within = document) {
+  const marked = `[data-option="${name}"]`;
+  const input = within.querySelector(`[open] ${marked}`) ?? within.querySelector(marked);
   if (!(input instanceof HTMLElement) || input.matches(":disabled")) return false;
   input.closest("[hidden]")?.removeAttribute("hidden");
-  if (value && !is_example && input instanceof HTMLInputElement) input.value = value;
+  input.closest("details")?.setAttribute("open", "");
+  if (value && !is_example && input instanceof HTMLInputElement) {
+    input.value = value;
+    input.dispatchEvent(new Event("input"));
+  }
   input.focus();
   return true;
 }

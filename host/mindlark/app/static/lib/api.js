@@ -8,6 +8,11 @@ export class ApiError extends Error {
   }
 }
 
+export const NOT_ANSWERING = new ApiError(
+  "Mindlark is not answering.",
+  "Check that `mindlark app` is still running.",
+);
+
 export function get(path, query) {
   return call(query ? `${path}?${new URLSearchParams(query)}` : path, {});
 }
@@ -20,7 +25,7 @@ export function post(path, body = {}, { keepalive = false } = {}) {
 async function call(path, options) {
   const headers = { "content-type": "application/json", "x-mindlark-page": "1" };
   const response = await fetch(path, { ...options, headers }).catch(() => {
-    throw new ApiError("Mindlark is not answering.", "Check that `mindlark app` is still running.");
+    throw NOT_ANSWERING;
   });
   if (!response.ok) {
     throw new ApiError(

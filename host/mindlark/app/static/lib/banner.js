@@ -1,9 +1,23 @@
 // The message at the top of the page.
 
 import { advised, explanation } from "./advice.js";
+import { NOT_ANSWERING } from "./api.js";
 import { button, el } from "./dom.js";
+import { on, state } from "./events.js";
 
 const banner = document.getElementById("banner");
+
+/** An error goes with its cause: when the server is back, or the user does something about it. */
+export function startBanner() {
+  on("notice", showNotice);
+  on("online", (isOnline) => (isOnline ? clearError() : showError(NOT_ANSWERING)));
+  on("link", () => banner.textContent.startsWith(NOT_ANSWERING.message) && clearError());
+  const clearFor = (selector) => (event) => event.target.closest(selector) && clearError();
+  const main = document.querySelector("main");
+  main.addEventListener("click", clearFor("button"), { capture: true });
+  // Text keeps it in view, since its remedy says what to type.
+  main.addEventListener("input", clearFor("select, [type=number]:valid, [type=checkbox]"));
+}
 
 export function showError(error) {
   if (error?.remedy) show("bad", explanation(error));
@@ -19,7 +33,7 @@ export function clearBanner() {
 }
 
 export function clearError() {
-  if (banner.querySelector(".bad")) clearBanner();
+  if (state("online") && banner.querySelector(".bad")) clearBanner();
 }
 
 function show(kind, ...content) {

@@ -30,7 +30,7 @@ function findings(score, { title, tries, about, toTry }) {
 }
 
 /** `check.unscored` says why there is no score, if there cannot be one. */
-export function checkResult(topic, recording, check) {
+export function checkResult(topic, { recording, source }, check) {
   const result = el(".stack", el("h2", "Scoring…"), el("progress", { "aria-label": "Scoring" }));
   const show = (...parts) => result.replaceChildren(el(".stack", parts));
   const unscored = (why) => show(el("h2", "No result"), el("p", why));
@@ -44,9 +44,14 @@ export function checkResult(topic, recording, check) {
   return el(
     "section.card.stack.check-result",
     { role: "status" },
+    source.simulated && el("p.muted", "This is the simulated person's result, not yours."),
     result,
     check.trouble && el("p.note.warn", check.trouble),
-    el("p.muted", check.footnote, ` Saved as ${recording}.`),
+    el(
+      "p.muted",
+      check.footnote,
+      ` Made with ${source.simulated ? "the " : ""}${source.name}, and saved as ${recording}.`,
+    ),
     el(".actions", el("a.button.primary", { href: check.next }, "Next: free use")),
   );
 }

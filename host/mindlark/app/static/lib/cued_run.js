@@ -4,6 +4,10 @@ import { post } from "./api.js";
 import { hostSeconds } from "./clock.js";
 import { presentCues } from "./cue_presenter.js";
 import { on, until } from "./events.js";
+import { aborted } from "./stopping.js";
+
+/** Why each `recording/turn` that this tab presented came to an end. */
+export const shownTurns = new Map();
 
 /** Seconds of cues that `session` still has to show. */
 export function secondsLeft({ trials, speed }, done) {
@@ -13,32 +17,34 @@ export function secondsLeft({ trials, speed }, done) {
 /**
  * Resume the session `topic`, and present it until a break, a pause or its end.
  *
- * `drawRest(session, done)` and `drawCue(trial)` change the page. Aborting `signal` pauses, and
- * so does hiding the tab. `request` is sent with the resumption.
+ * `drawRest(session, done)` and `drawCue(trial)` change the page. Aborting `signal` pauses, for
+ * its reason. `request` is sent with the resumption.
  */
 export async function presentRun(topic, { drawRest, drawCue, signal, request = {} }) {
   const { turn, done } = await post(`/api/${topic}/resume`, request);
   const session = await until(topic, (now) => now?.turn >= turn);
   const over = new AbortController();
-  const ended = new Promise((resolve) => over.signal.addEventListener("abort", resolve));
+  let failure = null;
 
   // One report at a time, so that they arrive in order.
   let reports = Promise.resolve();
   const report = (what, details) => {
     if (over.signal.aborted) return;
-    reports = reports.then(() => post(`/api/${topic}/${what}`, { turn, ...details }));
-    reports.catch(() => over.abort());
+    const send = () => post(`/api/${topic}/${what}`, { turn, ...details }, { keepalive: true });
+    reports = reports.then(send).catch((error) => {
+      failure = error;
+      stop("server");
+    });
   };
-  const pause = (reason) => {
-    report("pause", { reason });
+  const stop = (reason) => {
+    if (over.signal.aborted) return;
+    shownTurns.set(`${session.recording}/${turn}`, reason);
+    report("pause", { reason: reason === "server" ? "page" : reason });
     over.abort();
   };
-  const pauseIfHidden = () => document.hidden && pause("hidden");
-  document.addEventListener("visibilitychange", pauseIfHidden, { signal: over.signal });
-  signal.addEventListener("abort", () => pause("user"), { signal: over.signal });
+  signal.addEventListener("abort", () => stop(signal.reason), { signal: over.signal });
   const off = on(topic, (now) => (now?.phase === "running" && now.turn === turn) || over.abort());
-  pauseIfHidden();
-  if (signal.aborted) pause("user");
+  if (signal.aborted) stop(signal.reason);
 
   const toMs = (seconds) => (seconds * 1000) / session.speed;
   const steps = [{ draw: () => drawRest(session, done), durationMs: toMs(session.lead_in_s) }];
@@ -58,7 +64,7 @@ export async function presentRun(topic, { drawRest, drawCue, signal, request = {
     );
   });
   presentCues(steps, over.signal);
-  await ended;
+  await aborted(over.signal);
   off();
-  await reports;
+  if (failure) throw failure;
 }

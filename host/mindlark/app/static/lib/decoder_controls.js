@@ -1,11 +1,14 @@
-// Starts and stops the decoder with a chosen model and an optional OSC target.
+// Starts and stops the decoder with a chosen model and an optional OSC target. While it runs, the
+// controls show what the server decodes with.
 
 import { firingControl, keepFromOwnKeys } from "./actions.js";
 import { post } from "./api.js";
+import { clearError } from "./banner.js";
+import { askedModel, remembered } from "./choices.js";
 import { button, el, field } from "./dom.js";
-import { state } from "./events.js";
 import { receiverField } from "./receiver_field.js";
 import { address } from "./router.js";
+import { ownDecoder } from "./running.js";
 
 /** Whether the asked model runs only on its task's own page. If so, that page takes over. */
 export function sentToOwnPage(page, models) {
@@ -15,18 +18,14 @@ export function sentToOwnPage(page, models) {
   return Boolean(pages?.only_there);
 }
 
-/** A list of `{name, text}` with the asked or running model chosen. Any other decoder stops. */
-export async function modelSelect(page, choices) {
-  const running = state("decoder")?.model;
-  const wanted = page.params.get("model") ?? running;
-  const select = el(
-    "select",
-    choices.map(({ name, text }) => el("option", { value: name }, text ?? name)),
-  );
-  if (choices.some(({ name }) => name === wanted)) select.value = wanted;
-  if (running && running !== select.value) await post("/api/use/stop");
-  return select;
+/** A list of `{name, text}`, with the asked or remembered model chosen. */
+export function modelSelect(page, choices) {
+  askedModel(page, `model/${page.id}`);
+  const option = ({ name, text }) => el("option", { value: name }, text ?? name);
+  return remembered(`model/${page.id}`, el("select", choices.map(option)));
 }
+
+const offers = (select, name) => [...select.options].some(({ value }) => value === name);
 
 /**
  * `describe(name)` gives the line under the chosen model. `more` goes beside the button, and
@@ -35,39 +34,69 @@ export async function modelSelect(page, choices) {
 export function decoderControls(
   page,
   select,
-  { describe, oscHint = undefined, more = null, sensitivity = null },
+  { describe, sensitivity, oscHint = undefined, more = null },
 ) {
-  const { input: osc, element: receiver } = receiverField(oscHint);
-  const start = () =>
-    post("/api/use/start", {
-      model: select.value,
-      osc: osc.value,
-      sensitivity: sensitivity?.level(),
-    });
+  const receiver = receiverField(page, oscHint);
+  const hint = el("span");
+  const strange = el("p.note.warn", { hidden: true });
+  async function start() {
+    clearError();
+    const request = { model: select.value, osc: receiver.input.value };
+    await post("/api/use/start", { ...request, sensitivity: sensitivity.level() }).catch(
+      (error) => {
+        follow(true);
+        throw error;
+      },
+    );
+  }
   const toggle = button(
     "Start",
     () => {
       keepFromOwnKeys(toggle);
-      return state("decoder") ? post("/api/use/stop") : start();
+      return ownDecoder(page.id) ? post("/api/use/stop") : start();
     },
     "primary",
   );
-  page.on("decoder", (decoder) => {
-    toggle.textContent = decoder ? "Stop" : "Start";
+  function pick(name) {
+    select.value = name;
+    select.dispatchEvent(new Event("input"));
+  }
+  const asked = page.params.get("model");
+  const swap = button(`Switch to ${asked}`, () => {
+    pick(asked);
+    toggle.focus();
+    return start();
   });
+  swap.hidden = !offers(select, asked);
 
-  const hint = el("span", describe(select.value));
-  select.addEventListener("change", () => {
+  /** After a refusal, the target keeps what was typed, to be corrected. */
+  function follow(wasRefused = false) {
+    const decoder = ownDecoder(page.id);
+    toggle.textContent = decoder ? "Stop" : "Start";
+    swap.hidden ||= !decoder || decoder.model === asked;
+    strange.hidden = !decoder || offers(select, decoder.model);
+    strange.textContent = `${decoder?.model} is decoding, and is not in this list.`;
+    if (!decoder || !strange.hidden) return;
+    if (select.value !== decoder.model) pick(decoder.model);
+    sensitivity.set(decoder.sensitivity);
+    receiver.showRunning(wasRefused);
+  }
+
+  const showHint = () => {
     hint.textContent = describe(select.value);
-  });
-  for (const input of [select, osc, sensitivity?.slider])
-    input?.addEventListener("change", () => state("decoder") && start());
+  };
+  showHint();
+  select.addEventListener("input", showHint);
+  for (const input of [select, receiver.input, sensitivity.slider])
+    input.addEventListener("change", () => ownDecoder(page.id) && start());
+  for (const topic of ["decoder", "osc"]) page.on(topic, () => follow());
   return el(
     "section.card.stack",
     field("Model", select, hint),
-    sensitivity?.element,
-    receiver,
+    strange,
+    sensitivity.element,
+    receiver.element,
     firingControl(page),
-    el(".actions", toggle, more),
+    el(".actions", toggle, swap, more),
   );
 }

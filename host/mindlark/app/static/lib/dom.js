@@ -46,6 +46,12 @@ export function button(text, action, className = "") {
   return node;
 }
 
+/** Give the keyboard to the page's first match, as after the page has been drawn again. */
+export function focusOn(selector) {
+  const found = document.querySelector(`main ${selector}`);
+  if (found instanceof HTMLElement) found.focus();
+}
+
 /** The value of a CSS token, for drawing on a canvas. */
 export function token(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(name).trim();

@@ -8,13 +8,19 @@ import { el } from "./dom.js";
  * The one for null starts chosen.
  */
 export function personChoice(page, title, cues, key = "hand") {
-  const imagine = (cue) => post("/api/imagine", { [key]: cue });
+  let held = null;
+  const imagine = (cue) => {
+    held = cue;
+    return post("/api/imagine", { [key]: cue }, { keepalive: true });
+  };
   const option = ([text, cue]) => {
     const attributes = { type: "radio", name: "cue", checked: !cue, onchange: () => imagine(cue) };
     return el("label.choice", el("input", attributes), text);
   };
-  imagine(null);
-  page.onLeave(() => imagine(null));
+  // Only what this page asked for: another may be cueing them.
+  const release = () => held && imagine(null).catch(() => {});
+  page.onLeave(release);
+  addEventListener("pagehide", release, { signal: page.signal });
   return el(
     "section.card.stack",
     { role: "radiogroup", "aria-label": title },

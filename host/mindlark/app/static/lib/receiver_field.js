@@ -1,6 +1,7 @@
 // Where decisions go: a remembered receiver or any address, and a test of it.
 
 import { get, post } from "./api.js";
+import { choose, chosen } from "./choices.js";
 import { button, el, field, note } from "./dom.js";
 import { state } from "./events.js";
 
@@ -8,21 +9,25 @@ const HINT = "Optional: a receiver's name or address, or another program's addre
 const IF_DARK = "If one stayed dark, check its wiring and which way round it is.";
 
 /** Until the user has chosen, it holds the receiver that was flashed last. */
-export function receiverField(hint = HINT) {
+export function receiverField(page, hint = HINT) {
+  const wanted = () => chosen("osc") ?? state("osc");
   const input = el("input", {
     type: "text",
     placeholder: "192.168.1.50:9000",
     spellcheck: "false",
     list: "receivers",
-    value: state("osc") ?? "",
-    oninput: () => show(),
+    value: wanted() ?? "",
+    oninput() {
+      show();
+      choose("osc", input.value);
+    },
   });
   const names = el("datalist", { id: "receivers" });
   const { node: outcome, say: show, sayRefusal: showRefusal } = note();
 
   function offer(receivers) {
     names.append(...receivers.map(([name, address]) => el("option", { value: name }, address)));
-    if (receivers.length && !input.value && state("osc") == null) input.value = receivers.at(-1)[0];
+    if (receivers.length && !input.value && wanted() == null) input.value = receivers.at(-1)[0];
   }
 
   async function test() {
@@ -31,8 +36,21 @@ export function receiverField(hint = HINT) {
     show(`${result} ${passed ? IF_DARK : remedy}`, passed ? "good" : "bad");
   }
 
+  /** Show where the running decoder sends, or with `isTyped` say that it is not what is typed. */
+  function showRunning(isTyped) {
+    const target = state("osc") ?? "";
+    if (target === input.value.trim()) return;
+    if (isTyped) show(`The decoder goes on, and sends ${target ? `to ${target}` : "nothing"}.`);
+    else if (input !== document.activeElement) input.value = target;
+  }
+
+  const silence = note();
+  page.on("silent_receiver", (name) => {
+    const remedy = "Check its power and its network. Decisions are still sent.";
+    silence.say(name ? `The receiver at ${name} has stopped answering. ${remedy}` : "");
+  });
   get("/api/receivers").then(offer, showRefusal);
   const testButton = button("Test it", () => test().catch(showRefusal));
   const row = el(".apply", field("OSC target", input, hint), testButton);
-  return { input, element: el(".stack", row, names, outcome) };
+  return { input, showRunning, element: el(".stack", row, names, outcome, silence.node) };
 }

@@ -6,17 +6,19 @@ import { post } from "./api.js";
 import { clearError } from "./banner.js";
 import { el } from "./dom.js";
 import { on, state, until } from "./events.js";
+import { runningElsewhere } from "./running.js";
 import { letteredLinks } from "./training/task_steps.js";
 
 const styles = new Map();
 let leaving = new AbortController();
+let needsSource = false; // whether the page is to be shown again for another source
 
 export function startRouter(main, nav) {
   let source = JSON.stringify(state("source"));
   on("source", (next) => {
     const hasChanged = JSON.stringify(next) !== source;
     source = JSON.stringify(next);
-    if (hasChanged && addressed().entry.needsSource) show(main, nav);
+    if (hasChanged && needsSource) show(main, nav);
   });
   addEventListener("hashchange", async () => {
     clearError();
@@ -58,13 +60,15 @@ async function show(main, nav, isArriving = false) {
   const { signal } = leaving;
   const { entry, params } = addressed();
   const file = entry.file ?? entry.id;
+  needsSource = entry.needsSource;
   const [module] = await Promise.all([
     import(`../pages/${file}.js`),
     loadStyle(entry.style ?? file),
     isArriving && fitSimulatedElectrodes(entry),
   ]);
   if (signal.aborted) return;
-  const root = el(".stack", { "data-page": entry.id });
+  const tune = PAGES.find((one) => one.trains && one.paradigm === entry.paradigm)?.id;
+  const root = el(".stack", { "data-page": entry.id, "data-tune": tune });
   document.title = `${entry.title} · Mindlark`;
   document.body.classList.toggle("window", Boolean(entry.isWindow));
   nav.replaceChildren(...navigation(entry));
@@ -72,12 +76,21 @@ async function show(main, nav, isArriving = false) {
     el(".heading", el("h1", { tabindex: -1 }, entry.title), paradigmSteps(entry)),
     root,
   );
-  if (entry.needsSource && !state("source")) root.append(connectFirst());
-  else
-    await module.mount(
-      root,
-      pageTools(signal, params, () => show(main, nav)),
-    );
+  const page = pageTools(entry.id, signal, params, () => show(main, nav));
+  const step = module.steps ? await module.steps(page) : { ...entry, mount: module.mount };
+  if (signal.aborted) return;
+  if (step.links) {
+    main.firstChild.append(step.links);
+    page.id += `?step=${step.id}`;
+  }
+  needsSource = step.needsSource;
+  root.toggleAttribute("data-trains", Boolean(step.trains));
+  if (needsSource ? entry.paradigm || entry.task : entry.id === "connect") {
+    // What ran may have kept the simulated person's electrodes from moving.
+    root.before(runningElsewhere(page, () => entry.id === "connect" || show(main, nav, true)));
+  }
+  if (needsSource && !state("source")) root.append(connectFirst());
+  else await step.mount(root, page);
   setTimeout(() => signal.aborted || finishAdvice()); // after the page has been scrolled to its top
 }
 
@@ -121,7 +134,7 @@ function link(page, isCurrent) {
   );
 }
 
-export function connectFirst() {
+function connectFirst() {
   return el(
     ".card.stack",
     el("p", "Nothing is connected yet. Choose a headset, or try the simulated person."),
@@ -140,11 +153,15 @@ function loadStyle(file) {
   return styles.get(file);
 }
 
-/** What a page's `mount` gets. Whatever it starts through these ends when the page is left. */
-function pageTools(signal, params, remount) {
+/**
+ * What a page's `mount` gets. Whatever it starts through these ends when the page is left. `id` is
+ * its address, with its step if it has steps.
+ */
+function pageTools(id, signal, params, remount) {
   const onLeave = (action) =>
     signal.aborted ? action() : signal.addEventListener("abort", action);
   return {
+    id,
     signal,
     params,
     onLeave,
@@ -160,8 +177,8 @@ function pageTools(signal, params, remount) {
       };
       requestAnimationFrame(frame);
     },
-    go(id, query) {
-      location.hash = address(id, query);
+    go(where, query) {
+      location.hash = address(where, query);
     },
   };
 }

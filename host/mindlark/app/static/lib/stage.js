@@ -2,6 +2,7 @@
 
 import { presentRun, secondsLeft } from "./cued_run.js";
 import { el } from "./dom.js";
+import { aborted } from "./stopping.js";
 import { duration } from "./wording.js";
 
 /** Cues to do nothing, which a calibration adds to those that were asked for. */
@@ -17,10 +18,34 @@ export function progressText(session, done, noun = "cues") {
   return `${count} ${noun} · run ${run} of ${trials.at(-1).run + 1} · ${left} left`;
 }
 
-/** Cover the page while `show(stage, signal)` runs. Space, Esc and `leaving` abort the signal. */
-export async function onStage(root, { centre, footer, status, exit, leaving }, show) {
-  const left = new AbortController();
-  const leave = () => left.abort();
+/** Space calls `leave` wherever the focus is. Held down, it must not press what is shown next. */
+function leaveOnSpace(leave, signal) {
+  const isSpace = ({ key, code }) => key === " " || code === "Space";
+  const onkeydown = (event) => {
+    if (!isSpace(event)) return;
+    event.preventDefault();
+    const held = new AbortController();
+    const swallow = (next) => {
+      if (isSpace(next) && (next.repeat || next.type === "keyup")) next.preventDefault();
+      if (!next.repeat) held.abort();
+    };
+    for (const type of ["keydown", "keyup"]) {
+      addEventListener(type, swallow, { signal: held.signal, capture: true });
+    }
+    leave();
+  };
+  addEventListener("keydown", onkeydown, { signal, capture: true });
+}
+
+/**
+ * Cover the page while `show(stage, signal)` runs, and no longer than the `permit` of stopping.js
+ * holds, which Space ends too.
+ */
+export async function onStage(root, { centre, footer, status, exit, permit }, show) {
+  const { signal } = permit;
+  if (signal.aborted) return;
+  const leave = () => permit.abort("user");
+  leaveOnSpace(leave, signal);
   const exitButton = el("button", { onclick: leave, autofocus: true }, exit, el("kbd", "Space"));
   const stage = el(
     "dialog.cue-stage",
@@ -31,7 +56,7 @@ export async function onStage(root, { centre, footer, status, exit, leaving }, s
   root.append(stage);
   stage.showModal();
   try {
-    await show(stage, AbortSignal.any([left.signal, leaving]));
+    await Promise.race([show(stage, signal), aborted(signal)]);
   } finally {
     stage.remove();
   }
@@ -39,16 +64,16 @@ export async function onStage(root, { centre, footer, status, exit, leaving }, s
 
 /**
  * Present the next run of the session `topic`. `draw(trial, stage)` gets null between cues.
- * `onOpen(signal)` gets the signal that aborts as the stage is left.
+ * `onOpen(signal)` gets the permit's signal, once the stage is up.
  */
 export function runOnStage(
   root,
   topic,
-  { centre, warning, leaving, noun = "cues", draw, request = {}, onOpen = null },
+  { centre, warning, permit, noun = "cues", draw, request = {}, onOpen = null },
 ) {
   const bar = el("progress", { "aria-label": "Cues done", value: 0 });
   const status = el("span.muted");
-  const parts = { centre, footer: [warning, bar], status, exit: "Pause ", leaving };
+  const parts = { centre, footer: [warning, bar], status, exit: "Pause ", permit };
   return onStage(root, parts, (stage, signal) => {
     onOpen?.(signal);
     return presentRun(topic, {

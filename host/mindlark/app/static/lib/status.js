@@ -11,8 +11,8 @@ export function startStatus(root) {
       root.replaceChildren(...next);
     }
   };
-  for (const topic of ["online", "source", "link", "recording", "decoder", "actions"])
-    on(topic, draw);
+  const topics = ["online", "source", "link", "recording", "decoder", "actions", "silent_receiver"];
+  for (const topic of topics) on(topic, draw);
 }
 
 function badges() {
@@ -23,6 +23,7 @@ function badges() {
   return [
     state("recording") && el("span.badge.bad", "● Recording"),
     state("decoder") && el("span.badge", state("actions")?.firing ? "Firing actions" : "Decoding"),
+    state("silent_receiver") && el("span.badge.warn", "! Receiver silent"),
     isSilent ? el("span.badge.warn", "! No signal") : el("span.badge.good", `✓ ${source.name}`),
   ];
 }

@@ -27,7 +27,8 @@ export const scoredOn = (score) =>
 
 export function scoreInBrief(score) {
   if (!score) return "no score";
-  const weak = score.above_chance ? "" : ", not above chance";
+  const simulated = score.simulated ? " (simulated)" : "";
+  const weak = simulated + (score.above_chance ? "" : ", not above chance");
   if ("cards" in score) return `AUC ${score.auc.toFixed(2)} on ${score.trials} flashes${weak}`;
   return `${percent(score.accuracy)} of ${scoredOn(score)}${weak}`;
 }

@@ -1,10 +1,12 @@
 // Record cues for left, right and rest to train on.
 
-import { get, post } from "../lib/api.js";
+import { get } from "../lib/api.js";
+import { remembered } from "../lib/choices.js";
 import { button, el, field } from "../lib/dom.js";
-import { state } from "../lib/events.js";
-import { electrodeWarning, pausedCard } from "../lib/session_cards.js";
+import { electrodeWarning, linkedWarning } from "../lib/electrode_warning.js";
+import { sessionView } from "../lib/session_view.js";
 import { askedFor } from "../lib/stage.js";
+import { trainOffer } from "../lib/training/train_form.js";
 import { counted, duration } from "../lib/wording.js";
 import { cueShape, runArrows } from "./calibrate/stage.js";
 
@@ -24,6 +26,7 @@ function instructions({ cue_s, quiet_s }) {
 function setup(settings, start) {
   const [min, max] = settings.limits;
   const count = el("input", { type: "number", min, max, step: 2, value: settings.trials });
+  remembered("cues", count);
   const estimate = el("p.muted", { "aria-live": "polite" });
   const update = () => {
     const cues = count.valueAsNumber;
@@ -36,7 +39,11 @@ function setup(settings, start) {
   };
   count.addEventListener("input", update);
   update();
-  const begin = button("Start calibration", () => start(count.valueAsNumber || 0), "primary");
+  const begin = button(
+    "Start calibration",
+    () => start({ trials: count.valueAsNumber || 0 }),
+    "primary",
+  );
   return el(
     "section.card.stack.cue-setup",
     {},
@@ -46,61 +53,29 @@ function setup(settings, start) {
   );
 }
 
-function finishedCard({ done, trials, recording }, page, fewest) {
-  const train = () => page.go("train", { file: recording });
+function finishedCard({ done, trials, recording }, page) {
   const [saved, planned] = [askedFor(trials.slice(0, done)), askedFor(trials)];
   return el(
     "section.card.stack",
     { role: "status" },
     el("h2", {}, done === trials.length ? "Calibration complete" : "Calibration ended early"),
     el("p", {}, `${saved} of ${planned} cues are saved in ${recording}.`),
-    saved < fewest
-      ? el("p.muted", {}, `Training needs at least ${fewest}.`)
-      : el("div.actions", {}, button("Train on this recording", train, "primary")),
+    trainOffer(page, "train", recording),
   );
 }
 
 export async function mount(root, page) {
   const settings = await get("/api/calibration/settings");
-  const stageWarning = electrodeWarning(page);
-  const body = el("div.stack", {});
-  let presenting = false;
-
-  async function present() {
-    presenting = true;
-    try {
-      await runArrows(root, "calibration", { warning: stageWarning, leaving: page.signal });
-    } finally {
-      presenting = false;
-      render(state("calibration"));
-    }
-  }
-
-  async function start(trials) {
-    await post("/api/calibration/start", { trials });
-    await present();
-  }
-
-  function render(session) {
-    if (presenting) return;
-    const open = session && session.phase !== "finished";
-    const cards = open
-      ? [pausedCard("calibration", session, present)]
-      : [session && finishedCard(session, page, settings.limits[0]), setup(settings, start)];
-    body.replaceChildren(el("div.columns", {}, cards));
-    if (session) body.querySelector(".primary").focus();
-  }
-
+  const warning = electrodeWarning(page);
+  const view = sessionView(page, "calibration", {
+    idle: (session, start) =>
+      el(".columns", session && finishedCard(session, page), setup(settings, start)),
+    stage: (_, permit) => runArrows(root, "calibration", { warning, permit }),
+  });
   root.append(
-    el(
-      "div.stack",
-      {},
-      el("p.lead", {}, "Follow the arrows, so that Mindlark can tell left, right and rest apart."),
-      electrodeWarning(page, el("a", { href: "#/signal" }, "Check the electrodes")),
-      instructions(settings),
-      body,
-    ),
+    el("p.lead", "Follow the arrows, so that Mindlark can tell left, right and rest apart."),
+    linkedWarning(page),
+    instructions(settings),
+    view.element,
   );
-  render(null);
-  page.on("calibration", render);
 }

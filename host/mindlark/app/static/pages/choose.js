@@ -69,7 +69,7 @@ function paradigmCard(id, offer) {
         el("p", paradigm.how),
         el("a.button", { href, class: offer.first ? "primary" : null }, text),
       ),
-      headMap(offer.positions, () => ({}), `Best electrodes: ${offer.best.join(", ")}`),
+      headMap(offer.positions, () => ({}), `Best electrodes: ${offer.best.join(", ")}`, true),
     ),
     el("dl", facts),
     electrodeLine(id, offer),

@@ -3,10 +3,13 @@
 import { explanation } from "../lib/advice.js";
 import { get, post } from "../lib/api.js";
 import { clearBanner } from "../lib/banner.js";
+import { choose as keep, chosen as kept, remembered } from "../lib/choices.js";
 import { button, el, field } from "../lib/dom.js";
+import { state } from "../lib/events.js";
 import { kindsOfSource } from "./connect/kinds.js";
 import { montageChooser } from "./connect/montage.js";
 
+const NAMES_SHOWN = 16;
 const RATES_HZ = [250, 500, 1000, 2000];
 
 export async function mount(root, page) {
@@ -19,12 +22,16 @@ export async function mount(root, page) {
     "select",
     RATES_HZ.map((hz) => el("option", { value: hz }, `${hz} Hz`)),
   );
-  let chosen = kinds.find((kind) => kind.isPresent) ?? kinds[0];
+  remembered("connect/rate", rate);
+  // A board that has been plugged in since is likelier than last time's simulated person.
+  const last = kinds.find(({ title }) => title === kept("connect/kind"));
+  const isStale = !last || (last === kinds[0] && !state("source"));
+  let chosen = (isStale && kinds.find((kind) => kind.isPresent)) || last || kinds[0];
 
   function choose(kind) {
     chosen = kind;
     problem.hidden = true;
-    montage.offer(kind.electrodes);
+    montage.offer(kind);
     const rateField = kind.hasRate && field("Sample rate", rate);
     details.replaceChildren(
       el(".stack", el("div", el("h2", kind.title), el("p.muted", kind.help)), kind.controls),
@@ -40,7 +47,7 @@ export async function mount(root, page) {
       const channels = chosen.electrodes ? montage.channels() : null;
       const rateHz =
         chosen.hasRate && Number(rate.value) !== RATES_HZ[0] ? Number(rate.value) : null;
-      await post("/api/connect", { ...chosen.request(), channels, rate_hz: rateHz });
+      await post("/api/connect", { ...(await chosen.request()), channels, rate_hz: rateHz });
       if (!page.signal.aborted) page.go("signal");
     } catch (error) {
       if (!error.remedy) throw error;
@@ -59,7 +66,10 @@ export async function mount(root, page) {
         type: "radio",
         name: "kind",
         checked: kind === chosen,
-        onchange: () => choose(kind),
+        onchange() {
+          keep("connect/kind", kind.title);
+          choose(kind);
+        },
       }),
       el("span", el("strong", kind.title), el("small", kind.summary)),
     ),
@@ -86,7 +96,16 @@ function presentSource(page) {
     node.replaceChildren(
       el(
         ".note.good.present-source",
-        el("p", el("strong", `Connected to ${source.name}`), `: ${size}.`),
+        el(
+          "p",
+          el("strong", `Connected to ${source.name}`),
+          `: ${size}. `,
+          el(
+            "span.muted",
+            source.channels.slice(0, NAMES_SHOWN).join(", "),
+            source.channels.length > NAMES_SHOWN && "…",
+          ),
+        ),
         button("Disconnect", () => post("/api/disconnect")),
       ),
     );

@@ -1,19 +1,17 @@
 // Guess my card: `#/cards?step=calibrate`, `train` or `play`.
 
 import { get } from "../lib/api.js";
-import { button, el } from "../lib/dom.js";
-import { state } from "../lib/events.js";
-import { connectFirst } from "../lib/router.js";
-import { stepLinks } from "../lib/training/task_steps.js";
+import { button, el, focusOn } from "../lib/dom.js";
+import { chosenStep } from "../lib/training/task_steps.js";
 import { calibrate } from "./p300/calibrate.js";
 import { play } from "./p300/play.js";
 import { train } from "./p300/train.js";
 
 const ACCEPTED = "flashes-accepted";
 const STEPS = {
-  calibrate: { title: "Count cards", mount: calibrate, flashes: true },
-  train: { title: "Learn", mount: train, flashes: false },
-  play: { title: "Play", mount: play, flashes: true },
+  calibrate: { title: "Count cards", mount: warned(calibrate), needsSource: true },
+  train: { title: "Learn", mount: train, needsSource: false, trains: true },
+  play: { title: "Play", mount: warned(play), needsSource: true },
 };
 
 function flashWarning(accept) {
@@ -35,22 +33,23 @@ function flashWarning(accept) {
   );
 }
 
-export async function mount(root, page) {
+function warned(mount) {
+  return async (root, page, settings) => {
+    if (sessionStorage.getItem(ACCEPTED)) return mount(root, page, settings);
+    const accept = () => {
+      sessionStorage.setItem(ACCEPTED, "yes");
+      page.remount().then(() => focusOn(".primary"));
+    };
+    root.append(flashWarning(accept));
+  };
+}
+
+export async function steps(page) {
   const [settings, allModels] = await Promise.all([
     get("/api/cards/settings"),
     get("/api/library/models"),
   ]);
   const models = allModels.filter(({ task }) => task === "p300");
-  const asked = page.params.get("step");
   const usual = models.length ? "play" : "calibrate";
-  const id = Object.hasOwn(STEPS, asked) ? asked : usual;
-  const body = el(".stack");
-  root.append(stepLinks("cards", STEPS, id), body);
-  if (STEPS[id].flashes && !sessionStorage.getItem(ACCEPTED)) {
-    await new Promise((accept) => body.append(flashWarning(accept)));
-    sessionStorage.setItem(ACCEPTED, "yes");
-    body.replaceChildren();
-  }
-  if (STEPS[id].flashes && !state("source")) body.append(connectFirst());
-  else await STEPS[id].mount(body, page, { ...settings, models });
+  return chosenStep(page, STEPS, usual, { ...settings, models });
 }

@@ -5,6 +5,7 @@ import { decoderControls, modelSelect, sentToOwnPage } from "../lib/decoder_cont
 import { el } from "../lib/dom.js";
 import { state } from "../lib/events.js";
 import { personChoice } from "../lib/person_choice.js";
+import { address } from "../lib/router.js";
 import { scoreInBrief } from "../lib/wording.js";
 import { imageryDeployCard } from "./use/deploy.js";
 import { liveCard } from "./use/live.js";
@@ -17,13 +18,19 @@ export async function mount(root, page) {
   if (sentToOwnPage(page, all)) return;
   const own = all.filter(({ pages }) => pages?.use === "use");
   const models = [...own, ...(await get("/api/use/ready-made"))];
-  const select = await modelSelect(page, models);
+  const budgets = await get("/api/use/budgets");
+  if (page.signal.aborted) return;
+  const select = modelSelect(page, models);
   const chosen = () => models.find(({ name }) => name === select.value);
-  const sensitivity = sensitivityControl(select, chosen, await get("/api/use/budgets"));
+  const sensitivity = sensitivityControl(select, chosen, budgets);
+  const next = el("a.button", "Next: play Catch");
+  const lead = () => next.setAttribute("href", address("catch", { model: select.value }));
+  select.addEventListener("input", lead);
+  lead();
   const controls = decoderControls(page, select, {
     describe: () => chosen().about ?? `Held out: ${scoreInBrief(chosen().score)}.`,
     sensitivity,
-    more: el("a.button", { href: "#/catch" }, "Next: play Catch"),
+    more: next,
   });
   root.append(
     el(

@@ -1,20 +1,25 @@
 // Recordings to tick for training.
 
-import { el, field } from "../dom.js";
+import { choose, chosen } from "../choices.js";
+import { el } from "../dom.js";
 import { duration, moment, tally } from "../wording.js";
 
 function choice(recording, checked) {
   const content = tally(recording.trials) || tally(recording.markers) || "no markers";
   const details = [content, duration(recording.duration_s), moment(recording.modified_s)];
+  if (recording.simulated) details.unshift("simulated person");
   return el(
     "label.choice",
-    {},
-    el("input", { type: "checkbox", value: recording.name, checked }),
+    el("input", {
+      type: "checkbox",
+      value: recording.name,
+      checked,
+      "data-foreign": !recording.task,
+    }),
     el(
       "span.recording-choice",
-      {},
-      el("strong", {}, recording.name),
-      el("span.muted", {}, details.join(" · ")),
+      el("strong", recording.name),
+      el("span.muted", details.join(" · ")),
     ),
   );
 }
@@ -25,26 +30,24 @@ export const trainable = (recordings, page) =>
     one.task ? one.pages?.train === page && tally(one.trials) : !one.error && tally(one.markers),
   );
 
-/**
- * The list, in which `wanted` starts ticked, and a field that shows while a ticked recording does
- * not say what its markers mean. `chosen()` gives `{recordings, events}`.
- */
-export function recordingList(recordings, wanted, eventsExample) {
+/** The file in the address starts ticked, or else those of last time, unless there is a newer. */
+function firstTicks(page, recordings) {
+  const newest = (recordings.find(({ task }) => task) ?? recordings[0]).name;
+  const [newestThen, ...ticks] = chosen(`ticks/${page.id}`) ?? [];
+  const file = page.params.get("file");
+  const isAsBefore = newestThen === newest && (file === null || ticks.includes(file));
+  return { newest, ticks: isAsBefore ? ticks : [file ?? newest] };
+}
+
+/** `ticked()` gives the chosen ones of `recordings`. */
+export function recordingList(page, recordings) {
+  const { newest, ticks } = firstTicks(page, recordings);
   // The list scrolls, and a tick out of sight would be trained on unawares.
-  const rank = ({ name }) => (name === wanted ? 0 : 1);
-  const wantedFirst = recordings.toSorted((a, b) => rank(a) - rank(b));
-  const choices = wantedFirst.map((recording) => choice(recording, recording.name === wanted));
-  const list = el("div.recording-choices", { role: "group", "aria-label": "Recordings" }, choices);
-  const ticked = () => [...list.querySelectorAll(":checked")].map((box) => box.value);
-
-  const events = el("input", { type: "text", placeholder: eventsExample, "data-option": "events" });
-  const eventsField = field("Markers", events, "Which marker stands for which class.");
-  const askForEvents = () => {
-    eventsField.hidden = recordings.every(({ name, task }) => task || !ticked().includes(name));
-  };
-  list.addEventListener("change", askForEvents);
-  askForEvents();
-
-  const chosen = () => ({ recordings: ticked(), events: eventsField.hidden ? "" : events.value });
-  return { list, eventsField, chosen };
+  const rank = ({ name }) => (ticks.includes(name) ? 0 : 1);
+  const sorted = recordings.toSorted((a, b) => rank(a) - rank(b));
+  const choices = sorted.map((recording) => choice(recording, !rank(recording)));
+  const ticked = () => sorted.filter((_, at) => choices[at].firstChild.checked);
+  const onchange = () => choose(`ticks/${page.id}`, [newest, ...ticked().map(({ name }) => name)]);
+  const attributes = { role: "group", "aria-label": "Recordings", onchange };
+  return { list: el(".recording-choices", attributes, choices), ticked };
 }

@@ -14,12 +14,18 @@ export function letteredLinks(steps) {
   return el(".task-steps", steps.map(link));
 }
 
-/** `steps` maps each step's id to its `{title}`. */
-export function stepLinks(pageId, steps, current) {
-  const step = ([id, { title }]) => ({
-    href: `#/${pageId}?step=${id}`,
+/**
+ * For the router: the step that the address names, or else the `usual` one, with the `links` to
+ * all. `steps` maps each id to `{title, mount, needsSource, trains}`, and `mount` gets `settings`.
+ */
+export function chosenStep(page, steps, usual, settings) {
+  const asked = page.params.get("step");
+  const id = Object.hasOwn(steps, asked) ? asked : usual;
+  const link = ([one, { title }]) => ({
+    href: `#/${page.id}?step=${one}`,
     title,
-    isCurrent: id === current,
+    isCurrent: one === id,
   });
-  return letteredLinks(Object.entries(steps).map(step));
+  const mount = (root) => steps[id].mount(root, page, settings);
+  return { ...steps[id], id, mount, links: letteredLinks(Object.entries(steps).map(link)) };
 }

@@ -1,13 +1,19 @@
 // A round in progress: the score, the field, one line of advice and the two buttons.
 
 import { post } from "../../lib/api.js";
+import { showError } from "../../lib/banner.js";
 import { hostSeconds } from "../../lib/clock.js";
 import { button, el } from "../../lib/dom.js";
+import { watchSignal } from "../../lib/stopping.js";
 import { catchField, catchTally } from "./field.js";
 import { watchKeys } from "./keys.js";
 import { steererName } from "./report.js";
 
 const REPEAT_MS = 1000; // the host lets go of a key that it stops hearing about
+const WAITS = {
+  stalled: "Waiting: no signal is arriving. Check the headset's power and link.",
+  server: "Waiting: Mindlark is not answering.",
+};
 const KEY_ADVICE = {
   left: "◀ Hold left",
   right: "Hold right ▶",
@@ -34,7 +40,7 @@ function keyButtons(signal) {
     held = state;
     const news = { state, at_s: hostSeconds(timeStampMs) };
     // One after another, so that a release never overtakes its press.
-    sending = sending.then(() => post("/api/catch/keys", news)).catch(reportError);
+    sending = sending.then(() => post("/api/catch/keys", news)).catch(showError);
   }
   send("none"); // a reload may have swallowed a release
   watchKeys(buttons, send, signal);
@@ -65,6 +71,9 @@ export function catchPlay(round, page) {
     round.keys && keyButtons(leaving.signal),
   );
 
+  watchSignal(leaving.signal, (trouble) => {
+    if (trouble) hint.textContent = WAITS[trouble];
+  });
   let landed = -1;
   function update(report) {
     field.update(report);

@@ -1,7 +1,8 @@
 // How a round went beside luck, and the table that compares models by play.
 
 import { post } from "../../lib/api.js";
-import { button, el } from "../../lib/dom.js";
+import { el } from "../../lib/dom.js";
+import { trainOffer } from "../../lib/training/train_form.js";
 
 export function steererName(model) {
   if (model === null) return "Keys";
@@ -61,7 +62,7 @@ function recordingLine({ recording }, page) {
   return el(
     "div.row",
     {},
-    button("Train on this recording", () => page.go("train", { file: recording })),
+    trainOffer(page, "train", recording, ""),
     el("span.muted", {}, `Saved as ${recording}`),
   );
 }

@@ -1,17 +1,16 @@
 // The half-minute check: does clenching work for this person?
 
-import { post } from "../../lib/api.js";
 import { checkResult } from "../../lib/check_result.js";
 import { button, el } from "../../lib/dom.js";
-import { state } from "../../lib/events.js";
-import { pausedCard } from "../../lib/session_cards.js";
+import { isOfThisSource, sessionView } from "../../lib/session_view.js";
 import { askedFor, runOnStage } from "../../lib/stage.js";
 
 const [TOPIC, NOUN] = ["clench-check", "clenches"];
 const WORDS = { clench: "Clench", rest: "Stay relaxed, and blink as usual" };
 
-function resultCard({ recording, trials, done }) {
-  return checkResult(TOPIC, recording, {
+function resultCard(session) {
+  const { trials, done } = session;
+  return checkResult(TOPIC, session, {
     title: "Clenching",
     tries: `${askedFor(trials)} clenches`,
     about: "The delay runs from the cue, so it includes your own reaction.",
@@ -44,41 +43,23 @@ function startCard(start, isAgain) {
 }
 
 export function mount(root, page) {
-  const body = el(".stack");
-  let isPresenting = false;
-
-  /** Resume `session`, or start a new one. */
-  async function present(session) {
-    const word = el("p.clench-cue", { "aria-live": "assertive" });
-    const draw = (trial) => {
-      word.textContent = WORDS[trial?.label] ?? "Relax";
-      word.classList.toggle("now", trial?.label === "clench");
-    };
-    isPresenting = true;
-    try {
-      if (!session) await post(`/api/${TOPIC}/start`);
-      const parts = { centre: word, warning: null, leaving: page.signal, noun: NOUN, draw };
-      await runOnStage(root, TOPIC, parts);
-    } finally {
-      isPresenting = false;
-      render(state(TOPIC));
-    }
-  }
-
-  function render(session) {
-    if (isPresenting || page.signal.aborted) return;
-    if (session && session.phase !== "finished") {
-      body.replaceChildren(pausedCard(TOPIC, session, () => present(session), { noun: NOUN }));
-    } else {
-      const start = startCard(() => present(), Boolean(session));
-      body.replaceChildren(...(session ? [resultCard(session), start] : [start]));
-    }
-  }
-
+  const view = sessionView(page, TOPIC, {
+    noun: NOUN,
+    idle(session, start) {
+      const isAgain = isOfThisSource(session);
+      return [isAgain && resultCard(session), startCard(() => start(), isAgain)];
+    },
+    stage(_, permit) {
+      const word = el("p.clench-cue", { "aria-live": "assertive" });
+      const draw = (trial) => {
+        word.textContent = WORDS[trial?.label] ?? "Relax";
+        word.classList.toggle("now", trial?.label === "clench");
+      };
+      return runOnStage(root, TOPIC, { centre: word, warning: null, permit, noun: NOUN, draw });
+    },
+  });
   root.append(
     el("p.lead", "Find out whether a jaw clench works as your switch. It reads muscle, not brain."),
-    body,
+    view.element,
   );
-  if (!state(TOPIC)) render(null);
-  page.on(TOPIC, render);
 }

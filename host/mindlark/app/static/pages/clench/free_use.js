@@ -23,7 +23,8 @@ function personCard() {
 export async function mount(root, page) {
   const own = (await get("/api/library/models")).filter(({ pages }) => pages?.use === "clench");
   const models = [UNTUNED, ...own];
-  const select = await modelSelect(page, models);
+  if (page.signal.aborted) return;
+  const select = modelSelect(page, models);
   const chosen = () => models.find(({ name }) => name === select.value);
   const sensitivity = sensitivityControl(select, chosen);
   const describe = () => `It reads ${(chosen().channels ?? state("source").channels).join(", ")}.`;

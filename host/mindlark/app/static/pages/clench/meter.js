@@ -1,10 +1,8 @@
 // The running clench decoder: a bar against its threshold, and the last half minute of it.
 
+import { followDecisions } from "../../lib/decisions.js";
 import { el } from "../../lib/dom.js";
-import { state } from "../../lib/events.js";
 import { stripChart } from "../use/strip.js";
-
-const SILENCE_MS = 1000;
 
 export function meterCard(page) {
   const bar = el(
@@ -17,10 +15,8 @@ export function meterCard(page) {
   const led = el(".led.led-left", lamp);
   const strip = stripChart(["left"]);
   const status = el("p.use-status", { role: "status" });
-  let silence;
 
   function show(text, level = 0, isOn = false) {
-    clearTimeout(silence);
     bar.style.setProperty("--level", level);
     bar.ariaValueNow = level.toFixed(2);
     for (const node of [bar, led]) node.classList.toggle("lit", isOn);
@@ -29,14 +25,13 @@ export function meterCard(page) {
   }
 
   strip.setNames("clench");
-  page.on("decoder", (decoder) => {
+  function onDecoder(decoder) {
     show(decoder ? "Relax your jaw for a moment." : "Not decoding. Press Start.");
     bar.style.setProperty("--threshold", decoder?.threshold ?? 0);
     bar.classList.toggle("idle", !decoder);
     if (decoder) strip.setThreshold(decoder.threshold);
-  });
-  page.on("decision", ({ time_s, abstained, reason, probabilities, command }) => {
-    if (!state("decoder")) return;
+  }
+  function onDecision({ time_s, abstained, reason, probabilities, command }) {
     const level = abstained ? 0 : (probabilities.clench ?? 0);
     const rule = "Clench to push the bar past the threshold.";
     show(abstained ? `No answer: ${reason}.` : rule, level, Boolean(command));
@@ -45,9 +40,7 @@ export function meterCard(page) {
       evidence: abstained ? null : { left: level },
       lit: command && "left",
     });
-    silence = setTimeout(() => show("No decisions: the signal has stopped."), SILENCE_MS);
-  });
-  page.on("online", (isOnline) => isOnline || show("Not decoding."));
-  page.onLeave(() => clearTimeout(silence));
+  }
+  followDecisions(page, { onDecoder, onDecision, onSilence: show });
   return el("section.card.stack.live", el(".clench-row", bar, led), strip.element, status);
 }

@@ -1,8 +1,10 @@
 // The kinds of source: what each asks of the user, and the request that opens it.
 
 import { ApiError, post } from "../../lib/api.js";
+import { chosen, remembered } from "../../lib/choices.js";
 import { button, el, field } from "../../lib/dom.js";
 import { state } from "../../lib/events.js";
+import { fileOptions } from "../../lib/file_options.js";
 
 export function kindsOfSource(offer) {
   return [
@@ -115,19 +117,33 @@ function replay(recordings) {
     "select",
     recordings.map((name) => el("option", { value: name }, name)),
   );
+  remembered("connect/file", file);
+  const holder = el("div");
+  let options;
+  const showOptions = () => {
+    options = fileOptions(file.value, null);
+    holder.replaceChildren(options.element);
+  };
+  file.addEventListener("change", showOptions);
+  showOptions();
   return {
     title: "Recording",
     summary: "Play a file from the data folder",
     help: recordings.length
       ? "It plays once, in real time."
       : "The data folder holds no recordings yet.",
-    controls: recordings.length > 0 && field("File", file),
-    request: () => ({ recording: needed(file, "recording") }),
+    controls: recordings.length > 0 && [field("File", file), holder],
+    async request() {
+      const recording = needed(file, "recording");
+      await options.save();
+      return { recording };
+    },
   };
 }
 
 function typed(scheme, label, placeholder, value) {
   const input = el("input", { placeholder, value, spellcheck: "false" });
+  remembered(`connect/${scheme}`, input);
   return {
     controls: field(label, input),
     request: () => ({ source: prefixed(needed(input, label.toLowerCase()), scheme) }),
@@ -136,12 +152,13 @@ function typed(scheme, label, placeholder, value) {
 
 /** A text field, and a button that looks for values to put in it. */
 function finder(label, placeholder, action, find, whenNone = "None found.") {
-  const input = el("input", { placeholder, spellcheck: "false" });
+  const input = remembered(`connect/${label}`, el("input", { placeholder, spellcheck: "false" }));
   const found = el(".actions", { role: "status" });
   const show = (choices) => {
-    if (choices.length) input.value = choices[0][0];
+    const likeliest = choices.find(([value]) => value === chosen(`connect/${label}`)) ?? choices[0];
+    if (likeliest) input.value = likeliest[0];
     const picks = choices.map(([value, text]) =>
-      button(text, () => Object.assign(input, { value })),
+      button(text, () => Object.assign(input, { value }).dispatchEvent(new Event("input"))),
     );
     found.replaceChildren(...(picks.length ? picks : [el("span.muted", whenNone)]));
   };

@@ -1,10 +1,11 @@
 // Runs of flashing cards, in each of which the person counts one.
 
-import { post } from "../../lib/api.js";
+import { remembered } from "../../lib/choices.js";
 import { button, el, field } from "../../lib/dom.js";
-import { state } from "../../lib/events.js";
-import { electrodeWarning, pausedCard } from "../../lib/session_cards.js";
+import { electrodeWarning, linkedWarning } from "../../lib/electrode_warning.js";
+import { sessionView } from "../../lib/session_view.js";
 import { runOnStage } from "../../lib/stage.js";
+import { trainOffer } from "../../lib/training/train_form.js";
 import { cardFace, flashingCard } from "./face.js";
 
 const TOPIC = "cards-calibration";
@@ -27,10 +28,14 @@ function setup({ runs, run_flashes, deck, size, models }, start) {
       "Each run names one card. Watch the centre of the screen, keep still, and count that card ",
       "silently each time it appears. Blink between runs.",
     ),
-    field("Length", length, "A top-up is enough when you train it together with an earlier day."),
+    field(
+      "Length",
+      remembered("cards/runs", length),
+      "A top-up is enough when you train it together with an earlier day.",
+    ),
     el(
       ".actions",
-      button("Start calibration", () => start(Number(length.value)), "primary"),
+      button("Start calibration", () => start({ runs: Number(length.value) }), "primary"),
       models.length > 0 &&
         el("a.button", { href: "#/cards?step=play" }, "Play with an earlier model"),
     ),
@@ -54,57 +59,28 @@ function nextTarget({ trials, done }) {
 }
 
 function finishedCard({ done, trials, recording }, page) {
-  const train = () => page.go("cards", { step: "train", file: recording });
   return el(
     "section.card.stack",
     { role: "status" },
     el("h2", done === trials.length ? "Calibration complete" : "Calibration ended early"),
     el("p", `${done} of ${trials.length} flashes are saved in ${recording}.`),
-    done > 0 && el(".actions", button("Train on this recording", train, "primary")),
+    trainOffer(page, "cards?step=train", recording),
   );
 }
 
 export function calibrate(root, page, settings) {
   const warning = electrodeWarning(page);
-  const body = el(".stack.cards-narrow");
-  let presenting = false;
-
-  async function present() {
-    const card = flashingCard();
-    const draw = (trial) => card.show(trial?.shows);
-    presenting = true;
-    try {
-      await runOnStage(root, TOPIC, {
-        centre: card.node,
-        warning,
-        leaving: page.signal,
-        noun: "flashes",
-        draw,
-      });
-    } finally {
-      presenting = false;
-      render(state(TOPIC));
-    }
-  }
-
-  function render(session) {
-    if (presenting) return;
-    const start = (runs) => post(`/api/${TOPIC}/start`, { runs });
-    const parts =
-      session && session.phase !== "finished"
-        ? [
-            pausedCard(TOPIC, session, present, {
-              noun: "flashes",
-              extra: nextTarget(session),
-              go: "Show the cards",
-            }),
-          ]
-        : [session && finishedCard(session, page), setup(settings, start)];
-    body.replaceChildren(...parts.filter(Boolean));
-    if (session) body.querySelector(".primary").focus();
-  }
-
-  root.append(electrodeWarning(page, el("a", { href: "#/signal" }, "Check the electrodes")), body);
-  render(null);
-  page.on(TOPIC, render);
+  const view = sessionView(page, TOPIC, {
+    noun: "flashes",
+    waits: true,
+    flashes: true,
+    idle: (session, start) => [session && finishedCard(session, page), setup(settings, start)],
+    paused: (session) => ({ extra: nextTarget(session), go: "Show the cards" }),
+    stage(_, permit) {
+      const card = flashingCard();
+      const draw = (trial) => card.show(trial?.shows);
+      return runOnStage(root, TOPIC, { centre: card.node, warning, permit, noun: "flashes", draw });
+    },
+  });
+  root.append(linkedWarning(page), el(".cards-narrow", view.element));
 }

@@ -1,15 +1,17 @@
 // The game's settings, and its answer.
 
 import { post } from "../../lib/api.js";
+import { askedModel, remembered } from "../../lib/choices.js";
 import { button, el, field } from "../../lib/dom.js";
+import { electrodeWarning } from "../../lib/electrode_warning.js";
 import { state } from "../../lib/events.js";
-import { electrodeWarning } from "../../lib/session_cards.js";
+import { playedFileNote } from "../../lib/session_view.js";
+import { permitStimuli, stopNote } from "../../lib/stopping.js";
 import { percent, scoreInBrief } from "../../lib/wording.js";
 import { cardFace } from "./face.js";
 import { playOnStage } from "./play_stage.js";
 
 const CONFIDENCES = [0.8, 0.9, 0.95, 0.99, 0.999];
-const kept = {}; // the settings, while other pages are visited
 
 // Rounding must not claim certainty.
 const chance = (share) => (share > 0.99 ? "over 99%" : percent(share));
@@ -60,12 +62,8 @@ function answerCard(game) {
 }
 
 function select(key, values, usual, describe) {
-  const value = values.map(String).includes(kept[key]) ? kept[key] : usual;
   const options = values.map((each) => el("option", { value: each }, describe(each)));
-  const onchange = ({ target }) => {
-    kept[key] = target.value;
-  };
-  return el("select", { value, onchange }, options);
+  return remembered(`cards/${key}`, el("select", { value: usual }, options));
 }
 
 function noModel() {
@@ -79,7 +77,8 @@ function noModel() {
 export function play(root, page, settings) {
   const { models, deck, fewest } = settings;
   if (models.length === 0) return root.append(noModel());
-  kept.model = page.params.get("model") ?? kept.model;
+  if (state("source").played) return root.append(playedFileNote());
+  askedModel(page, "cards/model");
   const names = models.map(({ name }) => name);
   const sizes = deck.map((_, index) => index + 1).filter((count) => count >= fewest);
   const model = select("model", names, names[0], String);
@@ -90,12 +89,9 @@ export function play(root, page, settings) {
     settings.confidence,
     (share) => `${100 * share}%`,
   );
-  const osc = el("input", {
-    type: "text",
-    placeholder: "127.0.0.1:9000",
-    spellcheck: "false",
-    value: kept.osc,
-  });
+  const osc = el("input", { type: "text", placeholder: "127.0.0.1:9000", spellcheck: "false" });
+  remembered("cards/osc", osc);
+  const stopped = stopNote(page);
   const [hand, hint, outcome] = [el(".card-row"), el("span"), el(".stack", { hidden: true })];
   const dealt = () => deck.slice(0, Number(size.value));
   const describe = () => {
@@ -110,21 +106,29 @@ export function play(root, page, settings) {
     outcome.replaceChildren(outcome.hidden ? "" : answerCard(game));
   };
   const start = async () => {
-    kept.osc = osc.value;
-    const plan = await post("/api/cards/play", {
-      model: model.value,
-      size: Number(size.value),
-      confidence: Number(confidence.value),
-      osc: osc.value,
-    });
-    await playOnStage(root, plan, dealt(), page.signal);
-    outcome.querySelector(".verdict")?.focus();
+    const permit = permitStimuli(page);
+    stopped.say(null);
+    try {
+      const plan = await post("/api/cards/play", {
+        model: model.value,
+        size: Number(size.value),
+        confidence: Number(confidence.value),
+        osc: osc.value,
+      });
+      await playOnStage(root, plan, dealt(), permit);
+    } finally {
+      permit.abort("ended");
+    }
+    stopped.say(permit.signal.reason);
+    // Not the button, where a second press of Space would start the flashes again.
+    (outcome.querySelector(".verdict") ?? table.querySelector("h2")).focus();
   };
   const table = el(
     "section.card.stack.cards-narrow",
     { onchange: describe },
     el(
       "h2",
+      { tabindex: -1 },
       state("source").simulated
         ? "The simulated person picks one in secret"
         : "Pick one, and tell nobody",
@@ -140,8 +144,6 @@ export function play(root, page, settings) {
       field("OSC target", osc, "Optional: the answer is sent there."),
     ),
   );
-  root.append(electrodeWarning(page), el(".columns.cards-table", outcome, table));
+  root.append(electrodeWarning(page), stopped.node, el(".columns.cards-table", outcome, table));
   page.on("cards", showOutcome);
-  // A reloaded page has lost its place in the flashes.
-  if (state("cards")?.phase === "playing") post("/api/cards/stop", { game: state("cards").game });
 }

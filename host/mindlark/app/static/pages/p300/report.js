@@ -4,6 +4,7 @@ import { noteList } from "../../lib/advice.js";
 import { lineChart } from "../../lib/charts/line_chart.js";
 import { el, stat } from "../../lib/dom.js";
 import { percent } from "../../lib/wording.js";
+import { simulatedNote } from "../train/report.js";
 
 const SEMS_IN_95_PERCENT = 1.96;
 const KINDS = ["nontarget", "target"];
@@ -75,6 +76,7 @@ export function cardsReport({ model, score }, actions) {
       stat(score.trials, "held-out flashes"),
     ),
     el("p", score.verdict),
+    simulatedNote(score),
     noteList(score),
     el("p.muted", "Precision and recall judge single flashes. The game adds up many."),
     el("p.muted", `Scored by ${score.method}. Saved as ${model}.`),

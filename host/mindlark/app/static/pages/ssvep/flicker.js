@@ -16,18 +16,42 @@ const REPORT_EVERY_MS = 1000;
 const encoded = (light) =>
   light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055;
 
+// Rows and columns of a grid of nine, whose middle has the cross.
+const [LEFT, RIGHT, UP, DOWN] = ["2 / 1", "2 / 3", "1 / 2", "3 / 2"];
+const NAMED = { left: LEFT, right: RIGHT, up: UP, top: UP, down: DOWN, bottom: DOWN };
+const DRIVING = { forward: UP, forwards: UP, back: DOWN, backward: DOWN, backwards: DOWN };
+const CORNERS = ["1 / 1", "1 / 3", "3 / 1", "3 / 3"];
+
+/** A light that is named for a direction lies in it. The others are kept far apart. */
+function placesOf(names) {
+  const places = names.map(() => null);
+  const directions = new Map(Object.entries({ ...NAMED, ...DRIVING }));
+  names.forEach((name, at) => {
+    const place = directions.get(name.toLowerCase());
+    if (!places.includes(place)) places[at] = place ?? null;
+  });
+  const edges = [LEFT, RIGHT, UP, DOWN];
+  const order =
+    names.length === 2 || places.some(Boolean) ? [...edges, ...CORNERS] : [...CORNERS, ...edges];
+  const free = order.filter((place) => !places.includes(place));
+  return places.map((place) => place ?? free.shift());
+}
+
 /** Steady targets around a cross. `mark(name)` rings a light, the cross for "", or none for null. */
 export function targetField(lights) {
-  const targets = lights.map(({ name, hz }) => {
+  const places = placesOf(lights.map(({ name }) => name));
+  const hasRows = places.some((place) => place !== LEFT && place !== RIGHT);
+  const targets = lights.map(({ name, hz }, at) => {
     const lamp = el(".target-lamp");
     const label = el("span", el("strong", name), ` ${hz}\u00a0Hz`);
-    return { name, hz, lamp, node: el(".target", el(".target-ring", lamp), label) };
+    const place = { style: { "grid-area": places[at] }, "data-column": places[at].at(-1) };
+    return { name, hz, lamp, node: el(".target", place, el(".target-ring", lamp), label) };
   });
   const words = el("span", { "aria-live": "polite" }, "Rest here");
   const cross = el(".target.rest-mark", el(".target-ring", { "aria-hidden": true }, "+"), words);
   const nodes = targets.map(({ node }) => node);
   return {
-    element: el(".target-field", { "data-lights": lights.length }, nodes, cross),
+    element: el(".target-field", { class: hasRows ? "rows" : null }, nodes, cross),
     targets,
     words,
     mark(marked) {

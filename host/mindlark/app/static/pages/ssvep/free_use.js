@@ -2,11 +2,12 @@
 
 import { firingControl, keepFromOwnKeys } from "../../lib/actions.js";
 import { get, post } from "../../lib/api.js";
+import { askedModel, choose, chosen } from "../../lib/choices.js";
 import { button, el, field } from "../../lib/dom.js";
+import { linkedWarning } from "../../lib/electrode_warning.js";
 import { state } from "../../lib/events.js";
 import { personChoice } from "../../lib/person_choice.js";
 import { receiverField } from "../../lib/receiver_field.js";
-import { electrodeWarning } from "../../lib/session_cards.js";
 import { deployCard } from "../use/deploy.js";
 import { liveCard } from "../use/live.js";
 import { sensitivityControl } from "../use/sensitivity.js";
@@ -15,15 +16,16 @@ import { agreement, escapeHint, warningCard } from "./safety.js";
 import { loadSetup, settings, settingsForm } from "./settings.js";
 import { openWindow } from "./window.js";
 
+const MODEL = "model/lights";
 const UNTUNED = { name: "", sensitivity: 3 };
 const deployed = (frequencies) =>
   "The recorder can decode the lights by itself. It needs a receiver with targets, flashed with " +
   `${frequencies}. They then flicker whenever both are on, and Esc cannot stop them.`;
 
-function modelSelect(page, models, chosen) {
+function modelSelect(page, models, used) {
   const option = ({ name }) => el("option", { value: name }, name || "No calibration");
-  const onchange = ({ target }) => page.go("lights", target.value && { model: target.value });
-  return el("select", { value: chosen.name, onchange }, [UNTUNED, ...models].map(option));
+  const onchange = ({ target }) => choose(MODEL, target.value).then(page.remount);
+  return el("select", { value: used.name, onchange }, [UNTUNED, ...models].map(option));
 }
 
 function personCard(page, lights) {
@@ -38,16 +40,17 @@ function personCard(page, lights) {
 
 export async function mount(root, page) {
   const models = (await get("/api/library/models")).filter(({ pages }) => pages?.use === "lights");
-  const model = page.params.get("model") ?? "";
-  const setup = await loadSetup(root, { model });
+  const asked = askedModel(page, MODEL);
+  const used = models.find(({ name }) => name === chosen(MODEL)) ?? UNTUNED;
+  const model = asked ?? used.name;
+  const select = modelSelect(page, models, used);
+  const setup = await loadSetup(root, page, { model });
+  if (!setup && model) root.append(el("section.card", field("Model", select)));
   if (!setup || page.signal.aborted) return;
-  if (state("decoder") && !state("decoder").has_lights) await post("/api/use/stop");
 
   const { lights } = setup;
-  const chosen = models.find(({ name }) => name === model) ?? UNTUNED;
-  const select = modelSelect(page, models, chosen);
-  const sensitivity = sensitivityControl(select, () => chosen);
-  const { input: osc, element: receiver } = receiverField();
+  const sensitivity = sensitivityControl(select, () => used);
+  const { input: osc, element: receiver } = receiverField(page);
   const request = () => ({ ...settings, ...agreement(), model, sensitivity: sensitivity.level() });
   const run = lightsRun(
     page,
@@ -77,27 +80,27 @@ export async function mount(root, page) {
     post("/api/look/deploy", { ...request(), refresh_hz: "" }),
   );
 
+  const live = liveCard(
+    page,
+    lights.map(({ name }) => name),
+  );
+  // Rows of targets fill the window, so their LEDs go beside them.
+  const hasRows = run.targets.classList.contains("rows");
   root.append(
     warningCard(setup.warning, (hasAgreed) => {
       toggle.disabled = !hasAgreed;
       deploy.allow(hasAgreed);
+      return toggle;
     }),
     ...setup.notes,
     el(
       "section.card.targets-card",
-      run.targets,
+      el(".targets-row", run.targets, hasRows && live.querySelector(".leds")),
       el(".actions", toggle, inWindow, escapeHint(), run.frames),
     ),
     ...run.notes,
-    el(
-      ".look-live",
-      liveCard(
-        page,
-        lights.map(({ name }) => name),
-      ),
-      state("source")?.simulated && personCard(page, lights),
-    ),
-    electrodeWarning(page, el("a", { href: "#/signal" }, "Check the electrodes")),
+    el(".look-live", live, state("source")?.simulated && personCard(page, lights)),
+    linkedWarning(page),
     el(
       ".columns",
       el("section.card.stack", sensitivity.element, receiver, firingControl(page)),

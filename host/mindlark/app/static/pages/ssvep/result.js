@@ -17,11 +17,12 @@ export const keepScreen = (recording, screen) =>
   sessionStorage.setItem(`screen/${recording}`, JSON.stringify(screen));
 export const screenOf = (recording) => JSON.parse(sessionStorage.getItem(`screen/${recording}`));
 
-export function resultCard({ recording, trials, done }, { other_frequencies: others }) {
+export function resultCard(session, { other_frequencies: others }) {
+  const { recording, trials, done } = session;
   const cued = (some) => new Set(some.map(({ shows }) => shows).filter(Boolean)).size;
   const screen = screenOf(recording);
   const { counts, trouble } = screen ? screenReport(screen) : {};
-  return checkResult("check", recording, {
+  return checkResult("check", session, {
     title: "Looking",
     tries: counted(askedFor(trials.slice(0, done)), "look"),
     about:

@@ -4,8 +4,9 @@ import { post } from "../../lib/api.js";
 import { clearError } from "../../lib/banner.js";
 import { el, note } from "../../lib/dom.js";
 import { on } from "../../lib/events.js";
+import { permitStimuli, stopNote } from "../../lib/stopping.js";
 import { flicker, measureScreen, screenReport, targetField } from "./flicker.js";
-import { permitFlicker } from "./safety.js";
+import { requireAgreement } from "./safety.js";
 
 const KEEP_EVERY_MS = 400;
 
@@ -14,8 +15,8 @@ async function decodeWhile(permit, request) {
   const answer = await post("/api/look/start", request);
   const { run } = answer;
   const keep = async () => {
-    const isRunning = await post("/api/look/keep", { run }).catch(() => false);
-    if (!isRunning) permit.abort("Stopped, because the decoder stopped.");
+    const isRunning = await post("/api/look/keep", { run }).catch(() => null);
+    if (!isRunning) permit.abort(isRunning === null ? "server" : "decoder");
   };
   const timer = setInterval(keep, KEEP_EVERY_MS);
   const off = on("decoder", keep);
@@ -31,27 +32,29 @@ async function decodeWhile(permit, request) {
 }
 
 /** `request()` describes the decoder. `onChange(isRunning)` hears of each start and stop. */
-export function lightsRun(page, { lights, silence_s }, request, onChange) {
+export function lightsRun(page, { lights }, request, onChange) {
   const targets = targetField(lights);
   const frames = el("span.muted.frames");
-  const [stopNote, screenNote, receiverNote] = [note(), note(), note()];
+  const [stopped, screenNote, receiverNote] = [stopNote(page), note(), note()];
   let running = null;
-  const stop = () => running?.abort("");
+  const stop = () => running?.abort("user");
 
   async function start() {
     stop();
     clearError();
-    const permit = permitFlicker(page, silence_s);
+    requireAgreement();
+    const permit = permitStimuli(page);
     const { signal } = permit;
-    if (signal.aborted) return stopNote.say(signal.reason);
+    if (signal.aborted) return stopped.say(signal.reason);
     running = permit;
     onChange(true);
-    stopNote.say("");
+    stopped.say(null);
     signal.addEventListener("abort", () => {
       running = null;
       onChange(false);
       targets.mark(null);
-      stopNote.say(signal.reason);
+      stopped.say(signal.reason);
+      receiverNote.say("");
     });
     try {
       const screen = await measureScreen(lights);
@@ -64,13 +67,13 @@ export function lightsRun(page, { lights, silence_s }, request, onChange) {
         screenNote.say(trouble);
       });
     } catch (error) {
-      permit.abort("");
+      permit.abort("user");
       throw error;
     }
   }
 
   page.on("decision", ({ command }) => running && targets.mark(command));
-  const notes = [stopNote.node, screenNote.node, receiverNote.node];
+  const notes = [stopped.node, screenNote.node, receiverNote.node];
   const isRunning = () => Boolean(running);
   return { start, stop, isRunning, targets: targets.element, frames, notes };
 }

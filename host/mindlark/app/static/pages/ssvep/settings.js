@@ -2,19 +2,27 @@
 
 import { explanation, noteList } from "../../lib/advice.js";
 import { get } from "../../lib/api.js";
-import { button, el, field } from "../../lib/dom.js";
+import { choose, chosen } from "../../lib/choices.js";
+import { button, el, field, focusOn } from "../../lib/dom.js";
 import { state } from "../../lib/events.js";
 import { electrodeAdvice } from "../choose/electrodes.js";
 import { usualRefreshHz } from "./flicker.js";
 
 /** As the server's requests take them. Empty is the default. */
 export const settings = { frequencies: "", auxiliary: "", refresh_hz: "" };
+const FIELDS = ["frequencies", "auxiliary"];
+
+async function change(page, wanted) {
+  await Promise.all(FIELDS.map((key) => choose(`look/${key}`, wanted[key] ?? "")));
+  await page.remount();
+}
 
 /**
  * The server's description of the decoder that `request` asks for, with `notes` as elements.
  * If there is none, `root` says why and this gives null.
  */
-export async function loadSetup(root, request = {}) {
+export async function loadSetup(root, page, request = {}) {
+  for (const key of FIELDS) settings[key] = chosen(`look/${key}`) ?? "";
   const { look } = await get("/api/ways");
   // Once, so that the default lights stay the same from page to page.
   settings.refresh_hz ||= request.refresh_hz ?? `${await usualRefreshHz()}`;
@@ -28,6 +36,10 @@ export async function loadSetup(root, request = {}) {
     root.append(
       el("p.note.bad", advice ? [el("strong", error.cause), " ", advice] : explanation(error)),
     );
+    if (!advice && settings.frequencies) {
+      const usual = button("Use the usual frequencies", () => change(page, {}));
+      root.append(el(".actions", usual));
+    }
     return null;
   }
 }
@@ -60,8 +72,8 @@ export function settingsForm(page, setup, isFixed = false) {
       problem.hidden = false;
       return;
     }
-    Object.assign(settings, wanted);
-    page.remount();
+    await change(page, wanted);
+    focusOn(".apply:has([data-option=frequencies]) button");
   }
   frequencies.addEventListener("keydown", ({ key }) => key === "Enter" && apply());
   const hint = isFixed

@@ -17,7 +17,7 @@ export function openWindow(request, lights) {
 
 export async function mount(root, page) {
   const { sensitivity, ...asked } = Object.fromEntries(page.params);
-  const setup = await loadSetup(root, asked);
+  const setup = await loadSetup(root, page, asked);
   if (!setup || page.signal.aborted) return;
   const request = () => ({ ...asked, ...agreement(), sensitivity: Number(sensitivity) || null });
   const run = lightsRun(page, setup, request, (isRunning) => {
@@ -52,6 +52,7 @@ export async function mount(root, page) {
   root.append(
     warningCard(setup.warning, (hasAgreed) => {
       card.hidden = !hasAgreed;
+      return start;
     }),
     card,
     ...run.notes,

@@ -1,5 +1,6 @@
 // The running decoder's answer: a pad of arrows with their probabilities, and the command.
 
+import { followDecisions } from "../../lib/decisions.js";
 import { decoderControls, modelSelect } from "../../lib/decoder_controls.js";
 import { el } from "../../lib/dom.js";
 import { state } from "../../lib/events.js";
@@ -11,7 +12,6 @@ import { sensorNames } from "./sensors.js";
 
 const CUES = { Rest: null, Left: "left", Right: "right", Up: "up", Down: "down" };
 const PLACED = ["up", "left", "baseline", "right", "down"];
-const SILENCE_MS = 1500;
 
 /** `isPad` is false for a model with other states than ours: those get plain tiles. */
 function tile(name, isPad) {
@@ -30,9 +30,7 @@ function padCard(page) {
   const status = el("p.muted", { role: "status" });
   const commanded = el("strong.directions-command");
   let tiles = [];
-  let silence;
   const show = (text, { command = null, probabilities = null } = {}) => {
-    clearTimeout(silence);
     for (const { name, show } of tiles) show(probabilities?.[name], name === command);
     commanded.textContent = command ?? "none";
     if (status.textContent !== text) status.textContent = text;
@@ -45,17 +43,17 @@ function padCard(page) {
   };
 
   lay(PLACED);
-  page.on("decoder", (decoder) => {
-    if (decoder) lay(decoder.classes);
-    show(decoder ? "Waiting for a second of signal." : "Not decoding.");
+  followDecisions(page, {
+    onDecoder(decoder) {
+      if (decoder) lay(decoder.classes);
+      show(decoder ? "Waiting for a second of signal." : "Not decoding.");
+    },
+    onDecision(decision) {
+      if (decision.abstained) show(`No answer: ${decision.reason}.`);
+      else show("Decoding. Each state has its probability. A command is filled in.", decision);
+    },
+    onSilence: show,
   });
-  page.on("decision", (decision) => {
-    if (!state("decoder")) return;
-    if (decision.abstained) show(`No answer: ${decision.reason}.`);
-    else show("Decoding. Each state has its probability. A command is filled in.", decision);
-    silence = setTimeout(() => show("No decisions: the signal has stopped."), SILENCE_MS);
-  });
-  page.onLeave(() => clearTimeout(silence));
   return el("section.card.stack", pad, el("p", "Command: ", commanded), status);
 }
 
@@ -67,9 +65,9 @@ function noModel() {
   );
 }
 
-export async function live(root, page, { models }) {
+export function live(root, page, { models }) {
   if (models.length === 0) return root.append(noModel());
-  const select = await modelSelect(page, models);
+  const select = modelSelect(page, models);
   const chosen = () => models.find(({ name }) => name === select.value);
   const controls = decoderControls(page, select, {
     describe: () => `${sensorNames(chosen().sensors)}. Held out: ${scoreInBrief(chosen().score)}.`,

@@ -1,9 +1,10 @@
 // Rounds of a baseline and four arrows.
 
-import { post } from "../../lib/api.js";
+import { remembered } from "../../lib/choices.js";
 import { button, el, field } from "../../lib/dom.js";
-import { state } from "../../lib/events.js";
-import { electrodeWarning, pausedCard } from "../../lib/session_cards.js";
+import { electrodeWarning, linkedWarning } from "../../lib/electrode_warning.js";
+import { sessionView } from "../../lib/session_view.js";
+import { trainOffer } from "../../lib/training/train_form.js";
 import { duration } from "../../lib/wording.js";
 import { cueShape, runArrows } from "../calibrate/stage.js";
 
@@ -37,7 +38,9 @@ function legend() {
 function setup({ defaults, limits, arrows, scored_rounds }, start) {
   const inputs = Object.keys(LABELS).map((name) => {
     const [min, max] = limits[name];
-    return el("input", { type: "number", name, min, max, required: true, value: defaults[name] });
+    const input = el("input", { type: "number", name, min, max, required: true });
+    input.value = defaults[name];
+    return remembered(`directions/${name}`, input);
   });
   const chosen = () => Object.fromEntries(inputs.map((input) => [input.name, Number(input.value)]));
   const advice = () => {
@@ -70,54 +73,29 @@ function setup({ defaults, limits, arrows, scored_rounds }, start) {
 }
 
 function finishedCard({ done, trials, recording }, page, { arrows }) {
-  const train = () => page.go("directions", { step: "train", file: recording });
   return el(
     "section.card.stack",
     { role: "status" },
     el("h2", done === trials.length ? "Recording complete" : "Recording ended early"),
     el("p", `${done} of ${trials.length} blocks are saved in ${recording}.`),
     done > arrows.length
-      ? el(".actions", button("Train on this recording", train, "primary"))
+      ? trainOffer(page, "directions?step=train", recording)
       : el("p.muted", "Training on every direction needs a whole round."),
   );
 }
 
 export function record(root, page, settings) {
   const warning = electrodeWarning(page);
-  const body = el(".columns");
-  let presenting = false;
-
-  async function present() {
-    presenting = true;
-    try {
-      await runArrows(root, TOPIC, { warning, leaving: page.signal, noun: "blocks" });
-    } finally {
-      presenting = false;
-      render(state(TOPIC));
-    }
-  }
-
-  async function start(timing) {
-    await post(`/api/${TOPIC}/start`, timing);
-    await present();
-  }
-
-  function render(session) {
-    if (presenting) return;
-    const cards =
-      session && session.phase !== "finished"
-        ? [pausedCard(TOPIC, session, present, { noun: "blocks" })]
-        : [session && finishedCard(session, page, settings), setup(settings, start)];
-    body.replaceChildren(...cards.filter(Boolean));
-    if (session) body.querySelector(".primary").focus();
-  }
-
+  const view = sessionView(page, TOPIC, {
+    noun: "blocks",
+    idle: (session, start) =>
+      el(".columns", session && finishedCard(session, page, settings), setup(settings, start)),
+    stage: (_, permit) => runArrows(root, TOPIC, { warning, permit, noun: "blocks" }),
+  });
   root.append(
     el("p.lead", "Each round is a baseline, then the four arrows in random order."),
-    electrodeWarning(page, el("a", { href: "#/signal" }, "Check the electrodes")),
+    linkedWarning(page),
     legend(),
-    body,
+    view.element,
   );
-  render(null);
-  page.on(TOPIC, render);
 }

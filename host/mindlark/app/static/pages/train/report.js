@@ -5,6 +5,7 @@ import { headMap } from "../../lib/charts/head_map.js";
 import { el, stat } from "../../lib/dom.js";
 import { switchStats, USABLE } from "../../lib/switch_figures.js";
 import { duration, percent, scoredOn } from "../../lib/wording.js";
+import { sensorNames } from "../states/sensors.js";
 
 function intervalBar({ accuracy, chance, interval: [low, high] }) {
   const style = { "--low": low, "--high": high, "--accuracy": accuracy, "--chance": chance };
@@ -109,6 +110,10 @@ function patternsCard({ patterns, positions, from_prior, score }) {
   );
 }
 
+export const simulatedNote = ({ simulated }) =>
+  simulated &&
+  el("p.note.warn", "This has the simulated person's EEG in it, so it says little about you.");
+
 function unscored({ model, task }, actions) {
   return el(
     "section.card.stack",
@@ -138,6 +143,8 @@ export function modelReport(report, actions) {
     intervalBar(score),
     switchSection(score),
     el("p", {}, score.verdict),
+    score.sensors && el("p", el("strong", "Sensors: "), `${sensorNames(score.sensors)}.`),
+    simulatedNote(score),
     noteList(score),
     el("p.muted", {}, `Scoring: ${score.method}. Saved as ${report.model}.`),
     actions,

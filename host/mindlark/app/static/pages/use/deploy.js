@@ -74,8 +74,8 @@ export function imageryDeployCard(page, models, sensitivity) {
     sentence.textContent = boardSentence(form);
     card.allow(!form.refusal);
   }
-  models.addEventListener("change", describe);
-  sensitivity.slider.addEventListener("input", showFigures);
+  models.addEventListener("input", describe);
+  sensitivity.slider.addEventListener("shown", showFigures);
   describe();
   return card.element;
 }

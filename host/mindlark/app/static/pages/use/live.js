@@ -1,11 +1,10 @@
 // The running decoder's answer: LEDs, which follow its command, and the evidence behind it.
 
+import { followDecisions } from "../../lib/decisions.js";
 import { el } from "../../lib/dom.js";
-import { state } from "../../lib/events.js";
 import { percent } from "../../lib/wording.js";
 import { stripChart } from "./strip.js";
 
-const SILENCE_MS = 1000; // as on the receiver
 const SIDES = ["left", "right", "third", "fourth", "fifth", "sixth", "seventh", "eighth"];
 
 function led(side) {
@@ -24,9 +23,7 @@ export function liveCard(page, names = SIDES.slice(0, 2)) {
     .map((at) => stripChart(sides.slice(at, at + 2)));
   let shown = names;
   const status = el("p.use-status", { role: "status" });
-  let silence;
   function show(text, lit = null, evidence = null) {
-    clearTimeout(silence);
     leds.forEach(({ side, element, lamp, share }) => {
       element.classList.toggle("lit", side === lit);
       lamp.textContent = side === lit ? "ON" : "off";
@@ -36,7 +33,7 @@ export function liveCard(page, names = SIDES.slice(0, 2)) {
   }
 
   show("Not decoding.");
-  page.on("decoder", (decoder) => {
+  function onDecoder(decoder) {
     show(decoder ? "Rest for a few seconds, while the decoder settles." : "Not decoding.");
     shown = decoder ? [...new Set([...decoder.leds, ...decoder.classes])] : names;
     leds.forEach(({ name, element }, index) => {
@@ -48,9 +45,8 @@ export function liveCard(page, names = SIDES.slice(0, 2)) {
       strip.setNames(above, below);
       if (decoder) strip.setThreshold(decoder.threshold);
     });
-  });
-  page.on("decision", ({ time_s, abstained, reason, probabilities, intent, command }) => {
-    if (!state("decoder")) return;
+  }
+  function onDecision({ time_s, abstained, reason, probabilities, intent, command }) {
     const share = (at) => (intent ?? probabilities)[shown[at]] ?? 0;
     const evidence = abstained
       ? null
@@ -59,10 +55,8 @@ export function liveCard(page, names = SIDES.slice(0, 2)) {
     const rule = "Decoding. An LED lights when its line stays past the dashes.";
     show(abstained ? `No answer: ${reason}.` : rule, lit, evidence);
     for (const strip of strips) strip.add({ timeS: time_s, evidence, lit });
-    silence = setTimeout(() => show("No decisions: the signal has stopped."), SILENCE_MS);
-  });
-  page.on("online", (isOnline) => isOnline || show("Not decoding."));
-  page.onLeave(() => clearTimeout(silence));
+  }
+  followDecisions(page, { onDecoder, onDecision, onSilence: show });
   const lamps = leds.map(({ element }) => element);
   const charts = strips.map(({ element }) => element);
   return el("section.card.stack.live", el("div.leds", lamps), charts, status);

@@ -1,7 +1,7 @@
 // The one control that trades hits against false switch-ons, and what to expect of it.
 
+import { choose, chosen as remembered } from "../../lib/choices.js";
 import { el, field } from "../../lib/dom.js";
-import { state } from "../../lib/events.js";
 import { NO_SWITCH, switchStats } from "../../lib/switch_figures.js";
 
 const LEVELS = 5;
@@ -31,12 +31,17 @@ export function sensitivityControl(select, chosen, budgets, notes = () => []) {
     const figures = chosen().score?.switch_levels?.[level() - 1];
     expected.replaceChildren(...(figures ? [switchStats(figures)] : []), ...warnings);
   }
-  function reset(sensitivity) {
-    slider.value = sensitivity ?? chosen().sensitivity ?? 1;
+  const key = () => `sensitivity/${select.value}`;
+  function set(sensitivity = null) {
+    slider.value = sensitivity ?? remembered(key()) ?? chosen().sensitivity ?? 1;
+    slider.dispatchEvent(new Event("shown"));
     show();
   }
-  slider.addEventListener("input", show);
-  select.addEventListener("change", () => reset());
-  reset(state("decoder")?.sensitivity);
-  return { slider, level, element: el("div.stack", control, expected) };
+  slider.addEventListener("input", () => {
+    choose(key(), slider.value);
+    set();
+  });
+  select.addEventListener("input", () => set());
+  set();
+  return { slider, level, set, element: el("div.stack", control, expected) };
 }

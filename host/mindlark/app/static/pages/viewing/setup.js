@@ -3,7 +3,7 @@
 import { ApiError, get, post } from "../../lib/api.js";
 import { button, el } from "../../lib/dom.js";
 import { counted, duration } from "../../lib/wording.js";
-import { allowSound, playTone } from "./stage.js";
+import { allowSound, checkPictures, playTone } from "./stage.js";
 
 const NAMES_LISTED = 3;
 
@@ -19,7 +19,7 @@ function blockItem({ name, duration_s, pictures, shown, left_out = [] }) {
   return el("li", el("strong", name), " ", el("span.muted", details.join(" · ")));
 }
 
-function planCard({ blocks, unused, picture_s, shuffle }, start) {
+function planCard({ blocks, why_unused, picture_s, shuffle }, start) {
   const total = duration(blocks.reduce((sum, block) => sum + block.duration_s, 0));
   const hasPictures = blocks.some((block) => block.pictures);
   const order = shuffle ? "in random order" : "in order of name";
@@ -27,17 +27,24 @@ function planCard({ blocks, unused, picture_s, shuffle }, start) {
     allowSound();
     playTone();
   };
+  const label = hasPictures ? "Start recording" : "Record the rests only";
+  async function checked() {
+    allowSound();
+    const now = await get("/api/viewing/plan"); // the folder may have changed
+    const paths = [...new Set(now.blocks.flatMap((block) => block.paths ?? []))];
+    await checkPictures(paths, (number) => {
+      begin.textContent = `Checking picture ${number} of ${paths.length}`;
+    });
+    return {};
+  }
+  const begin = button(label, () => start(checked), "primary");
   return el(
     "section.card.stack",
     el("h2", `${counted(blocks.length, "block")}, ${total}`),
     el("ol.viewing-blocks", blocks.map(blockItem)),
     hasPictures && el("p.muted", `Pictures stay for ${picture_s} s each, ${order}.`),
-    unused.length > 0 && el("p.muted", `Folders not used: ${unused.join(", ")}.`),
-    el(
-      ".actions",
-      button(hasPictures ? "Start recording" : "Record the rests only", start, "primary"),
-      button("Test the tone", testTone),
-    ),
+    why_unused.map((why) => el("p.muted", why)),
+    el(".actions", begin, button("Test the tone", testTone)),
   );
 }
 

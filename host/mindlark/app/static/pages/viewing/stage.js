@@ -1,6 +1,6 @@
 // The whole screen during one block: a cross for a rest, or a series of pictures.
 
-import { ApiError } from "../../lib/api.js";
+import { ApiError, NOT_ANSWERING } from "../../lib/api.js";
 import { presentRun } from "../../lib/cued_run.js";
 import { el } from "../../lib/dom.js";
 import { onStage } from "../../lib/stage.js";
@@ -35,22 +35,44 @@ export function playTone() {
   tone.stop(nowS + TONE_S);
 }
 
+/** Fetched, since an Image would remember a picture that has been replaced. Null if it is bad. */
+async function decoded(path) {
+  const response = await fetch(`/api/viewing/picture?${new URLSearchParams({ path })}`, {
+    headers: { "x-mindlark-page": "1" },
+  }).catch(() => Promise.reject(NOT_ANSWERING));
+  return createImageBitmap(await response.blob()).catch(() => null);
+}
+
+/** Only a browser knows what it can show. `onProgress` gets the number of each. */
+export async function checkPictures(paths, onProgress) {
+  const damaged = [];
+  for (const [at, path] of paths.entries()) {
+    onProgress(at + 1);
+    const picture = await decoded(path);
+    if (picture) picture.close();
+    else damaged.push(path);
+  }
+  if (damaged.length === 0) return;
+  const remedy = "Replace or delete each damaged picture, then start again.";
+  throw new ApiError(`Cannot show ${damaged.join(", ")}.`, remedy);
+}
+
 /** Decoded now, and no larger than the screen, so that drawing it takes no time. */
 async function loadPicture(path) {
-  const image = new Image();
-  image.src = `/api/viewing/picture?${new URLSearchParams({ path })}`;
-  try {
-    await image.decode();
-    const fit = Math.min(screen.width / image.width, screen.height / image.height);
-    const resizeWidth = Math.ceil(image.width * Math.min(1, fit * devicePixelRatio));
-    return await createImageBitmap(image, { resizeWidth, resizeQuality: "high" });
-  } catch {
-    throw new ApiError(`Cannot show ${path}.`, "It is damaged or gone. Replace it, then resume.");
+  const image = await decoded(path);
+  if (!image) {
+    const remedy = "It is damaged or gone. Put a good one there under the same name, then resume.";
+    throw new ApiError(`Cannot show ${path}.`, remedy);
   }
+  const fit = Math.min(screen.width / image.width, screen.height / image.height);
+  const resizeWidth = Math.ceil(image.width * Math.min(1, fit * devicePixelRatio));
+  return createImageBitmap(image, { resizeWidth, resizeQuality: "high" }).finally(() =>
+    image.close(),
+  );
 }
 
 /** Load the pictures of the session's next block, then present it until its end or a pause. */
-export function runBlock(root, { trials, done: first }, { warning, leaving }) {
+export function runBlock(root, { trials, done: first }, { warning, permit }) {
   const next = trials[first];
   const block = trials.slice(first).filter((trial) => trial.run === next.run);
   const paths = new Set(block.map((trial) => trial.shows).filter(Boolean));
@@ -82,7 +104,7 @@ export function runBlock(root, { trials, done: first }, { warning, leaving }) {
     } else if (done === first + block.length) say("");
   }
 
-  const parts = { centre: [canvas, words], footer: warning, status, exit: "Pause ", leaving };
+  const parts = { centre: [canvas, words], footer: warning, status, exit: "Pause ", permit };
   return onStage(root, parts, async (stage, signal) => {
     stage.classList.add("viewing-stage");
     try {
