@@ -90,13 +90,21 @@ def test_mnes_events_are_found(tmp_path, first_sample):
         "; cues\nleft; 1.0,\nright; 5.5,\n",
         "#made at 10:00\n1\tleft,\n#3\tup,\n5.5\tright,\n",
         "left|1 # the first\nright|5.5\n",
-        "1,left # the first\n5.5,right;\n",
+        "1,left\n5.5,right;\n",
+        "#\ttime\tlabel\n7\t1\tleft\n8\t5.5\tright\n",
+        "# Sample markers\n1\tleft\n5.5\tright\n",
         ";time;label\n0;1;left\n1;5.5;right\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_any_table_of_times_and_labels(edf, text, encoding):
     assert marks(with_markers(edf, text, encoding)) == CUES
+
+
+def test_a_label_may_hold_or_be_a_comment_s_sign(edf):
+    labels = ["grip 20 % MVC", "imagery // left", "trial # one", "*", "#", "%", "!", "--", ","]
+    rows = "".join(f"{label}\t{at}\n" for at, label in enumerate(labels))
+    assert marks(with_markers(edf, "label\ttime\n" + rows)) == list(enumerate(labels))
 
 
 def test_numbers_with_no_header_are_told_apart_and_the_guess_is_noted(edf):

@@ -64,9 +64,26 @@ def test_our_files_keep_their_markers_beside_a_foreign_one(codes, events, classe
         assert score.auc == pytest.approx(expected)
 
 
-def test_events_for_our_files_alone_name_the_markers_of_each():
-    files = [session(0), catch_round(1)]
-    assert evaluate(files, events="left,right", **QUICK).trials > 25  # the taps too
+def test_taps_are_trials_only_if_asked_for_in_rounds_alone():
+    assert evaluate([catch_round(0), catch_round(1)], events="left,right", **QUICK).trials > 25
+    for events in ("left,right", "left hold=left,right hold=right"):
+        assert evaluate([session(0), catch_round(1)], events=events, **QUICK).trials == 20
+
+
+def test_a_slip_or_another_movement_in_a_foreign_file_s_events_shows():
+    files = [session(0), session(1), foreign(session(2), left="T1", right="T2")]
+    with pytest.raises(MindlarkError, match="There is no marker T3"):
+        evaluate(files, events="T1=left,T3=right")
+    with pytest.raises(MindlarkError, match="the names that it has for them"):
+        evaluate(files[1:], events="T1=a,T2=b")
+    notes = evaluate(files, events="T1=left_foot,T2=right_foot", **QUICK).notes
+    assert sum("left trials are taken as left_foot" in note for note in notes) == 2
+
+
+def test_the_task_is_that_of_most_files_and_a_round_joins_a_file_of_left_and_right():
+    assert evaluate([mindlark.simulate_p300(1), session(0), session(1)], **QUICK).trials == 20
+    files = [catch_round(0), foreign(session(1), left="left", right="right")]
+    assert evaluate(files, **QUICK).trials == 20
 
 
 def test_our_file_gives_its_task_also_after_a_foreign_one():

@@ -1,5 +1,6 @@
 """`train` and `evaluate`, for every task."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -82,7 +83,9 @@ def choose_recordings(
     recordings: Sequence[Recording], options: TrainingOptions, by_channels: bool = True
 ) -> tuple[str, list[Recording], list[str]]:
     """Their task and the recordings to use, with notes on each and on those left out."""
-    task = TASKS[choose_task(next((r for r in recordings if r.events), recordings[0]), options)]
+    votes = Counter(item.task for item in recordings if item.events)
+    first = max(recordings, key=lambda item: votes[item.task] * bool(item.events))
+    task = TASKS[choose_task(first, options)]
     alike = with_common_markers(recordings, options, task)
     kept, notes = choose_runs(alike, options, task, by_channels)
     return task.name, kept, [f"{r.name}: {note}" for r in kept for note in r.notes] + notes

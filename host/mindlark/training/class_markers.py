@@ -22,17 +22,19 @@ def with_common_markers(
     Those are the user's `events` or else the recordings' own, which all of them then state.
     """
     own = [item for item in recordings if item.events]
+    are_alike = all(item.events == recordings[0].events for item in recordings)
     if options.events is not None:
-        if len(own) == len(recordings):
-            return own
         events = parse_events(options.events)
+        present = {marker_key(one.label) for item in recordings for one in item.markers}
+        if are_alike or not present.issuperset(map(marker_key, events)):  # a slip must show
+            return list(recordings)
         return [_renamed(item, events, options, task) for item in recordings]
     if not own or task.has_lights:  # lights that differ are refused later
         return list(recordings)
     events, *others = [item.events for item in own if item.task == task.name] or [
         item.events for item in own if item.task == own[0].task
     ]
-    if any(other != events for other in others):
+    if len(own) < len(recordings) or any(other != events for other in others):
         events = {name: name for each in (events, *others) for name in each.values()}
     return [replace(_renamed(item, events, options, task), events=events) for item in recordings]
 
@@ -57,7 +59,12 @@ def _renamed(
     markers = (
         replace(one, label=new.get(marker_key(one.label), one.label)) for one in recording.markers
     )
-    return replace(recording, markers=tuple(markers)) if new else recording
+    notes = [
+        f"Its {name} trials are taken as {events[new[key]]}."
+        for text, name in recording.events.items()
+        if new.get(key := marker_key(text)) in events and events[new[key]].casefold() != name
+    ]
+    return replace(recording, markers=tuple(markers), notes=(*recording.notes, *notes))
 
 
 def _is_light(own: str, marker: str, events: Mapping[str, str], options: TrainingOptions) -> bool:

@@ -153,10 +153,17 @@ def label_runs(
             )
     classes = tuple(name for name in classes if name in found_classes)
     labels = {marker_key(m): classes.index(name) for m, name in mapping.items() if name in classes}
-    return classes, [_label_run(recording, labels, rest) for recording in recordings]
+    return classes, [
+        _label_run(recording, labels, rest, events is not None) for recording in recordings
+    ]
 
 
-def _label_run(recording: Recording, labels: Mapping[str | float, int], rest: Sequence[str]) -> Run:
+def _label_run(
+    recording: Recording,
+    labels: Mapping[str | float, int],
+    rest: Sequence[str],
+    is_named: bool = False,
+) -> Run:
     trials = [
         Trial(marker.time_s, labels[key], marker.duration_s)
         for marker in recording.markers
@@ -166,7 +173,13 @@ def _label_run(recording: Recording, labels: Mapping[str | float, int], rest: Se
     if not trials and not (rest and rests):
         raise MindlarkError(
             f"{recording.name} has none of the class markers.",
-            f"Leave it out. {markers_present([recording])}"
+            Advice(
+                "Leave it out, or give the classes in ",
+                Option("events"),
+                f" the names that it has for them. {markers_present([recording])}",
+            )
+            if is_named and any(one.label in recording.events for one in recording.markers)
+            else f"Leave it out. {markers_present([recording])}"
             if recording.task
             else Advice("Name its own in ", Option("events"), f". {markers_present([recording])}"),
         )

@@ -29,8 +29,8 @@ def test_every_depth_gives_the_same_counts(tmp_path, n_bytes, n_channels):
     np.testing.assert_array_equal(eeg.samples, COUNTS[:, :n_channels])
 
 
-@pytest.mark.parametrize("scale", [1, 1e-6])
-def test_floats_are_values_with_no_unit(tmp_path, scale):
+@pytest.mark.parametrize("scale", [1, 2**-15])
+def test_floats_are_audio_up_to_full_scale_and_else_the_values(tmp_path, scale):
     wavfile.write(tmp_path / "a.wav", 250, (eeg_uv() * scale).astype("<f4"))
     np.testing.assert_allclose(read_recording(tmp_path / "a.wav").eeg.samples, eeg_uv(), rtol=1e-6)
 

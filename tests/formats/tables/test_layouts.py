@@ -293,6 +293,22 @@ def test_a_daisy_loses_what_its_stamps_leave_room_for(tmp_path, longest_loss, pa
     assert recording.duration_s == pytest.approx(40, abs=0.2)
 
 
+def test_a_steady_counter_is_trusted_over_a_fast_clock(tmp_path):
+    rows = np.flatnonzero(np.arange(5001) % 100 < 85)
+    columns = (rows % 256, eeg_uv(len(rows), 21), 1.7e9 + rows / 253, 0 * rows)
+    np.savetxt(tmp_path / "a.csv", np.column_stack(columns), "%.4f", "\t")
+    assert len(read_recording(tmp_path / "a.csv", board="cyton").eeg) == 5001
+
+
+@pytest.mark.parametrize("small", [np.s_[:, 1:], np.s_[:1100]], ids=["motion", "a quiet start"])
+def test_microvolts_beside_small_values_stay_microvolts(tmp_path, small):
+    values = eeg_uv(5000, 4)
+    values[small] /= 500
+    np.savetxt(tmp_path / "a.csv", values, "%.5f", ",", header="C3,C4,Cz,Pz", comments="")
+    samples = read_recording(tmp_path / "a.csv", rate_hz=250).eeg.samples
+    np.testing.assert_allclose(samples, values, atol=1e-4)
+
+
 @pytest.mark.parametrize(
     ("board", "n_eeg", "time_at", "has_marker", "rate_hz"),
     [

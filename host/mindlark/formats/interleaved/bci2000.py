@@ -61,7 +61,9 @@ def _recording(content: bytes, name: str) -> Recording:
         for at, values in enumerate((frames["values"] - offsets).T)
     ]
     streams = build_streams(signals, Timing(rate_hz, np.arange(len(frames)), None))
-    return Recording(tuple(streams), _markers(header, frames["states"], rate_hz), name)
+    no_gain = "The file states no gain for some channels, whose values are not true microvolts."
+    notes = (no_gain,) * ("" in _listed(header, "SourceChGain", [""] * n_channels))
+    return Recording(tuple(streams), _markers(header, frames["states"], rate_hz), name, notes=notes)
 
 
 def _listed(header: str, parameter: str, defaults: list[str]) -> list[str]:

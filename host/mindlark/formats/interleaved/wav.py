@@ -24,15 +24,18 @@ def read_wav(path: Path) -> Recording:
         if not (rate_hz and values.size):
             raise ValueError("it states no rate or no samples")
     except Exception as error:  # SciPy meets damage with errors of every type
+        why = str(error).rstrip(".") if isinstance(error, ValueError) else "its header is not whole"
         raise MindlarkError(
-            f"{path} is a damaged or compressed WAV file: {str(error).rstrip('.')}.",
+            f"{path} is a damaged or compressed WAV file: {why}.",
             "Copy it again, or export it from an audio editor as 16-bit PCM.",
         ) from error
     values = values.reshape(len(values), -1)
     if values.dtype == np.uint8:
         values = (values.astype(np.int16) - 128) * 256
-    # Whole numbers of every depth become 16-bit counts, so that a level does not depend on it.
-    scale = 1.0 if values.dtype.kind == "f" else 256.0 ** (2 - values.itemsize)
+    # Every depth becomes 16-bit counts, so that a level does not depend on it.
+    scale = 256.0 ** (2 - values.itemsize)
+    if values.dtype.kind == "f":  # beyond full scale, they are no audio but the values themselves
+        scale = 32768.0 if np.nanmax(np.abs(values)) <= 1 else 1.0
     names = tuple(f"Ch{at + 1}" for at in range(values.shape[1]))
     notes = ["A WAV file states no gain, so its values are not true microvolts."]
     notes += ["The file is cut off."] * any("EOF" in str(one.message) for one in caught or ())

@@ -43,11 +43,12 @@ _LABELS = (
     "(?:marker |event )?(?:type|name)",
     "(?:marker |event )?(?:value|code|id)|trigger|stim",
 )
-# These are no comments: a label such as #1 with its time, #DIV/0!, and an empty cell before a ;.
+# These are no comments: a sign that is a cell by itself, a label such as #1 with its time, #DIV/0!,
+# and an empty cell before a ;.
 _COMMENT = re.compile(
-    r"\s*(?:#+(?![A-Z/0]+[!?]|N/A)|%+|;+(?!\S.*;)|//+|--+|['!*](?=\s))(?:\s|(?!.*[,;\t|]\s*\d))"
+    r"\s*(?![#%][,;\t|])(?:#+(?![A-Z/0]+[!?]|N/A)|%+|;+(?!.*;)|//+|(?:--+|['!*])(?= [^\W\d]))"
+    r"(?:\s|(?!.*[,;\t|]\s*\d))"
 )
-_REMARK = re.compile(r'\s(?:[#%]|//) [^\W\d][^",;\t\n]*$')
 _WRITE_A_HEADER = (
     "Head its column of times time_s and its column of labels label, with commas or tabs between."
 )
@@ -126,9 +127,9 @@ def _tidy(line: str) -> str:
     """Without a comment, or a comma or semicolon that ends a cell and separates nothing."""
     if _COMMENT.match(line):
         return "\n"
-    line = _REMARK.sub("", line)
+    line = re.sub(r"([,;\t|] *[\d.]+)\s+#\s.*", r"\1", line)  # after words, it may be a label's
     if "\t" in line:
-        return re.sub(r"[,;](?= *(?:\t|$))", "", line)
+        return re.sub(r"(?<=[^\t])[,;](?= *(?:\t|$))", "", line)
     return re.sub(r"^(?:([^,]*),|([^;]*);) *$", r"\1\2", line)
 
 
@@ -155,15 +156,18 @@ def _is_time(cell: str) -> bool:
 def _made_up_header(path: Path, lines: list[str], notes: list[str]) -> Header:
     """From a comment above the rows that fits them, or else from what the rows hold."""
     above = [line.strip("#%;/'!*- \t\n") for line in takewhile(_is_empty, lines)]
-    comments = [split_cells(line, mark) for line in reversed(above) for mark in SEPARATORS]
     filled = [_tidy(line) for line in lines if not _is_empty(line)][:20]
     for separator in sorted(SEPARATORS, key="\t;|, ".index):
         rows = [split_cells(line, separator) for line in filled]
         columns = zip_longest(*rows, fillvalue="0")
         shape = "".join("t" if all(map(_is_time, cells)) else "w" for cells in columns)
-        for cells in filter(_is_header, comments):
+        for cells in filter(_is_header, (split_cells(line, separator) for line in above[::-1])):
             time_at = _find([_word_and_unit(cell)[0] for cell in cells], _TIMES)[0]
             if len(cells) == len(shape) and shape[time_at] == "t":
+                if separator == " ":  # which any two words would fit
+                    notes.append(
+                        f"In {path.name}, the comment {' '.join(cells)} heads the columns."
+                    )
                 return Header(cells, len(above), separator, "")
         is_even, is_mne = len(set(map(len, rows))) == 1, "eve" in re.split(r"[-_.]", path.name)
         if is_even and (names := _made_up_names(shape, rows, is_mne)):

@@ -6,6 +6,7 @@ from mindlark.core import Floats
 from mindlark.formats.timing.runs import CATCH_UP_S, delay_jitter
 
 _TRUSTED_SHARE = 0.8
+_STUTTERING_SHARE = 0.001
 _BOUNDED_SHARE = 0.55  # enough where the stamps limit what a bad counter can claim
 _GLITCH_ROWS = 64  # a wrong count is put right within this many rows
 _GLITCH_SHARE_OF_TURN = 1 / 8  # a longer step back is more likely most of a turn forward
@@ -24,7 +25,7 @@ def counted_gaps(
     """The samples lost after each row, or None if the column does not count steadily.
 
     The counter starts again after `period` counts, which by default it has to show.
-    With `stated_hz`, the device's own rate, the stamps also bound the losses' total.
+    With `stated_hz`, the device's own rate, the stamps bound a stuttering counter's losses.
     """
     steps = np.diff(counter) % period if period else np.diff(counter)
     step = float(np.nanmedian(steps)) if np.isfinite(steps).any() else 0.0
@@ -34,10 +35,11 @@ def counted_gaps(
     turn = (period or _period(counter, step)) / step
     gaps = np.nan_to_num(np.rint(steps / step - 1))
     gaps = gaps % turn if turn < np.inf else gaps
+    stutters = ((gaps < 0) | (gaps >= turn / 2)).mean() > _STUTTERING_SHARE
     _cancel_glitches(gaps, turn)
     if stamps_s is not None:
         _check_with_stamps(gaps, turn, stamps_s, rate_hz, notes)
-        if stated_hz:
+        if stated_hz and stutters:
             _fit_between_stamps(gaps, stamps_s, stated_hz)
     return gaps.clip(min=0)
 
