@@ -76,6 +76,20 @@ def test_train_picks_channels_and_its_advice_leads_to_that_field(app, page):
     button(page, "Train").click()
     expect(page.locator(".verdict")).to_be_visible()
     assert load_model(app.data.files("models")[0]).channels == ("C3", "C4", "Oz")
+    expect(page.get_by_text("Channels: C3, C4, Oz.")).to_be_visible()
+    write_xdf(recording_of("imagery"), app.data.folder("recordings") / "newer.xdf")
+    page.get_by_role("link", name="Train another").click()
+    expect(page.get_by_label("newer.xdf")).to_be_checked()
+    expect(page.get_by_label("Channels")).to_have_value("")
+
+
+def test_a_calibration_that_ended_at_once_says_to_record_again(app, page):
+    app.bench.connect("sim")
+    app.post("/api/calibration/start")
+    page.goto("/#/calibrate")
+    button(page, "Finish now").click()
+    expect(page.get_by_text("Record again, and go on")).to_be_visible()
+    expect(button(page, "Train on this recording")).to_have_count(0)
 
 
 def test_training_is_offered_only_with_enough_trials(app, page, valve):
@@ -177,7 +191,7 @@ def test_a_signal_far_from_the_training_s_level_is_remarked(app, page):
 
 
 def test_a_receiver_that_stops_answering_is_remarked(app, page, monkeypatch):
-    monkeypatch.setattr("mindlark.app.bench.receiver_watch.ASK_EVERY_S", 0.3)
+    monkeypatch.setattr("mindlark.app.bench.receiver_watch.ASK_EVERY_S", 0.6)
     store_model(app, "imagery", "mine.mlk")
     app.bench.connect("sim")
     page.goto("/#/use")

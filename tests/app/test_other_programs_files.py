@@ -13,6 +13,7 @@ def test_a_recording_is_known_by_what_it_holds(app):
     rows = "".join(f"{at / 250},{at % 7},{at % 5}\n" for at in range(500))
     (folder / "export.dat").write_text("time_s,C3,C4\n" + rows)
     (folder / "notes.txt").write_text("Slept badly.\n")
+    (folder / "other-events.txt").write_text("time,label\n1,2\n2,1\n")
     (folder / "broken.csv").write_text("Slept badly.\n")
     listed = {entry["name"]: entry for entry in app.get("/api/library/recordings")}
     assert set(listed) == {"export.dat", "broken.csv"}

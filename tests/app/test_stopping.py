@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.app.harness import PATIENCE_S
-from tests.app.ssvep.steps import agree, use_screen
+from tests.app.ssvep.steps import agree, open_free_use, start_free_use, stays_steady, use_screen
 from tests.app.steps import accept_flashes, button, kept, store_model
 
 # Each one's address, its topic, and the buttons that lead to its stage.
@@ -80,7 +80,7 @@ def test_it_stops_with_the_server_and_the_error_goes_when_that_is_back(app, page
         expect(page.locator("main")).not_to_contain_text("another")
         expect(page.locator("#banner")).to_contain_text("Mindlark is not answering")
         start_again()
-        expect(page.locator("#banner")).to_be_empty()
+        expect(page.locator("#banner .bad")).to_have_count(0)
         expect(page.get_by_text("Nothing is connected yet")).to_be_visible()
 
 
@@ -128,6 +128,48 @@ def test_a_second_tab_leaves_it_running_and_a_reload_stops_it(app, page, name):
     app.wait_for(lambda: not is_running(app, name))
     expect(page.locator("main .primary")).to_be_visible()
     expect(page.get_by_text("another tab")).to_have_count(0)
+
+
+@each_kind_of_stage
+def test_escape_in_another_tab_stops_it_and_so_does_disconnecting(app, page, name):
+    open_page(app, page, name)
+    start(app, page, name)
+    with page.context.new_page() as other:
+        other.goto("/#/library")
+        other.get_by_role("heading", name="Folder").press("Escape")
+        expect(page.get_by_role("dialog")).to_have_count(0)
+    app.wait_for(lambda: not is_running(app, name))
+    page.locator("main .primary").click()
+    app.wait_for(lambda: is_running(app, name))
+    app.bench.feed.source.read = lambda: None
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    expect(page.locator("#banner")).to_contain_text("simulated person has ended")
+
+
+def test_a_second_press_does_not_start_the_flicker(app, page):
+    open_free_use(app, page)
+    page.keyboard.press("Enter")  # after the one that agreed
+    assert stays_steady(app, page)
+    start_free_use(app, page)
+    button(page, "Stop").dblclick()
+    assert stays_steady(app, page)
+    start_free_use(app, page)
+    for _ in range(2):
+        page.keyboard.press("Space")
+    assert stays_steady(app, page)
+    expect(button(page, "Start")).to_be_visible()
+
+
+def test_space_before_the_stage_is_up_stops_it_too(app, page):
+    held = []
+    open_page(app, page, "look")
+    page.route("**/api/check/start", lambda route: held.append(route))
+    button(page, "Start the check").click()
+    app.wait_for(lambda: page.evaluate("1") and held)
+    page.keyboard.press("Space")
+    held[0].continue_()
+    expect(button(page, "Resume")).to_be_visible()
+    assert page.evaluate("testScreen.drawn") == []
 
 
 def test_catch_needs_a_signal_and_leaves_the_field_with_the_server(app, page, valve):

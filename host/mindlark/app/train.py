@@ -87,5 +87,6 @@ def _report(path: Path) -> dict[str, Any]:
         "score": model.score,
         "patterns": spatial_patterns(model),
         "from_prior": bool(model.settings.get("prior")),
+        "channels": model.channels,
         "positions": head_positions(model.channels),
     }

@@ -18,7 +18,7 @@ from mindlark.formats.timing.unix_time import unix_unit_s
 _MOST_BYTES = 2**30
 _DAY_S = 86_400
 _DATA_SUFFIX = re.compile(r"[-_](?:i?eeg|raw|meg|emg)$")
-_SIDECAR_ENDINGS = ("_events.tsv", "-events.txt", "-eve.fif", "_eve.fif")
+SIDECAR_ENDINGS = ("_events.tsv", "-events.txt", "-eve.fif", "_eve.fif")
 
 
 def with_file_markers(recording: Recording, path: Path | None, given: Path | None) -> Recording:
@@ -37,7 +37,7 @@ def with_file_markers(recording: Recording, path: Path | None, given: Path | Non
 
 def _sidecar(path: Path) -> Path | None:
     stems = (path.stem, _DATA_SUFFIX.sub("", path.stem))
-    named = (path.with_name(stem + ending) for stem in stems for ending in _SIDECAR_ENDINGS)
+    named = (path.with_name(stem + ending) for stem in stems for ending in SIDECAR_ENDINGS)
     return next((other for other in named if other.is_file()), None)
 
 

@@ -137,9 +137,9 @@ def label_runs(
         only = ""
         if len(found_classes) == 1:
             only = f", which leaves only one class, {min(found_classes)}"
-        raise MindlarkError(
-            f"There is no marker {', '.join(missing)}{only}.", markers_present(recordings)
-        )
+        again = "Record again, and go on until each class has had several whole trials."
+        remedy = again if events is None and recordings[0].task else markers_present(recordings)
+        raise MindlarkError(f"There is no marker {', '.join(missing)}{only}.", remedy)
     for marker in rest:
         if marker_key(marker) in map(marker_key, mapping):
             raise MindlarkError(

@@ -4,6 +4,7 @@ import { keepClockInStep } from "./lib/clock.js";
 import { join, state } from "./lib/events.js";
 import { startRouter } from "./lib/router.js";
 import { startStatus } from "./lib/status.js";
+import { guardAgainstSlips } from "./lib/stopping.js";
 
 addEventListener("unhandledrejection", (event) => {
   showError(event.reason);
@@ -15,6 +16,7 @@ addEventListener("keydown", ({ key }) => {
   if (key === "Escape" && state("decoder")?.has_lights) post("/api/use/stop");
 });
 
+guardAgainstSlips();
 startBanner();
 await Promise.all([join(), keepClockInStep()]);
 startStatus(document.getElementById("status"));

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mindlark.app.web.choices import Choices
 from mindlark.core import MindlarkError, Recording
+from mindlark.formats.marker_files import SIDECAR_ENDINGS
 from mindlark.formats.registry import READERS, read_recording
 
 # The first suffix is the one that new files get. A recording under any other is known by its head.
@@ -71,6 +72,8 @@ class DataFolder:
         if _UNSAFE_NAME.search(name) or not os.path.isfile(path):
             return False
         if not path.resolve().is_relative_to(self.root):
+            return False
+        if name.lower().endswith(SIDECAR_ENDINGS):  # read with its recording
             return False
         if name.lower().endswith(_SUFFIXES[kind]):
             return True

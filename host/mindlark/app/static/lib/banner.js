@@ -10,7 +10,14 @@ const banner = document.getElementById("banner");
 /** An error goes with its cause: when the server is back, or the user does something about it. */
 export function startBanner() {
   on("notice", showNotice);
-  on("online", (isOnline) => (isOnline ? clearError() : showError(NOT_ANSWERING)));
+  let cutShort = null;
+  on("online", (isOnline) => {
+    if (!isOnline) showError(NOT_ANSWERING);
+    else if (cutShort && !state("recording")) {
+      showNotice(`${cutShort} ended when Mindlark stopped. It is in the Library.`);
+    } else clearError();
+    cutShort = isOnline ? null : state("recording")?.name;
+  });
   on("link", () => banner.textContent.startsWith(NOT_ANSWERING.message) && clearError());
   const clearFor = (selector) => (event) => event.target.closest(selector) && clearError();
   const main = document.querySelector("main");

@@ -6,7 +6,9 @@ import { presentCues } from "./cue_presenter.js";
 import { on, until } from "./events.js";
 import { aborted } from "./stopping.js";
 
-/** Why each `recording/turn` that this tab presented came to an end. */
+export const turnOf = (session) => `${session?.recording}/${session?.turn}`;
+
+/** Why each turn that this tab presented came to an end. */
 export const shownTurns = new Map();
 
 /** Seconds of cues that `session` still has to show. */
@@ -38,7 +40,7 @@ export async function presentRun(topic, { drawRest, drawCue, signal, request = {
   };
   const stop = (reason) => {
     if (over.signal.aborted) return;
-    shownTurns.set(`${session.recording}/${turn}`, reason);
+    shownTurns.set(turnOf({ ...session, turn }), reason);
     report("pause", { reason: reason === "server" ? "page" : reason });
     over.abort();
   };

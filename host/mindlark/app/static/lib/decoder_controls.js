@@ -39,21 +39,26 @@ export function decoderControls(
   const receiver = receiverField(page, oscHint);
   const hint = el("span");
   const strange = el("p.note.warn", { hidden: true });
+  // In order, or the restart that leaving a field asks for could follow the Stop that left it.
+  let asking = Promise.resolve();
+  function ask(what, request = {}) {
+    const answer = asking.then(() => post(`/api/use/${what}`, request));
+    asking = answer.catch(() => {});
+    return answer;
+  }
   async function start() {
     clearError();
     const request = { model: select.value, osc: receiver.input.value };
-    await post("/api/use/start", { ...request, sensitivity: sensitivity.level() }).catch(
-      (error) => {
-        follow(true);
-        throw error;
-      },
-    );
+    await ask("start", { ...request, sensitivity: sensitivity.level() }).catch((error) => {
+      follow(true);
+      throw error;
+    });
   }
   const toggle = button(
     "Start",
     () => {
       keepFromOwnKeys(toggle);
-      return ownDecoder(page.id) ? post("/api/use/stop") : start();
+      return ownDecoder(page.id) ? ask("stop") : start();
     },
     "primary",
   );

@@ -3,10 +3,11 @@
 import { PAGES } from "../pages.js";
 import { finishAdvice } from "./advice.js";
 import { post } from "./api.js";
-import { clearError } from "./banner.js";
+import { clearError, showNotice } from "./banner.js";
 import { el } from "./dom.js";
 import { on, state, until } from "./events.js";
 import { runningElsewhere } from "./running.js";
+import { isPresenting } from "./stopping.js";
 import { letteredLinks } from "./training/task_steps.js";
 
 const styles = new Map();
@@ -18,7 +19,10 @@ export function startRouter(main, nav) {
   on("source", (next) => {
     const hasChanged = JSON.stringify(next) !== source;
     source = JSON.stringify(next);
-    if (hasChanged && needsSource) show(main, nav);
+    if (!hasChanged || !needsSource) return;
+    // If the source failed, the server's own words follow and take this one's place.
+    if (isPresenting()) showNotice("Stopped, because the source was disconnected.");
+    show(main, nav);
   });
   addEventListener("hashchange", async () => {
     clearError();

@@ -1,7 +1,7 @@
 // A cued session on its page: the cards before and after it, those between its runs, and its stage.
 
 import { post } from "./api.js";
-import { shownTurns } from "./cued_run.js";
+import { shownTurns, turnOf } from "./cued_run.js";
 import { button, el } from "./dom.js";
 import { state, until } from "./events.js";
 import { progressText } from "./stage.js";
@@ -65,10 +65,14 @@ export function sessionView(
   async function present(work) {
     permit = permitStimuli(page);
     const { signal } = permit;
+    const before = turnOf(state(topic));
     stopped.say(null);
     try {
       if (!signal.aborted) await Promise.race([work(signal), aborted(signal)]);
     } finally {
+      // It may have stopped before the answer to its resumption came.
+      const last = turnOf(state(topic));
+      if (signal.aborted && last !== before) shownTurns.set(last, signal.reason);
       permit.abort("ended");
       [permit, drawn] = [null, ""];
       if (signal.reason !== "hidden") stopped.say(signal.reason);
@@ -90,9 +94,10 @@ export function sessionView(
       if (!waits && !signal.aborted) await stage(session, permit);
     });
 
-  function whyPaused({ phase, reason, recording, turn }) {
+  function whyPaused(session) {
+    const { phase, reason } = session;
     // The server may not have heard why this tab stopped, or may have guessed.
-    const own = shownTurns.get(`${recording}/${turn}`);
+    const own = shownTurns.get(turnOf(session));
     if (phase === "running") return own ? (PAUSES[own] ?? PAUSES.user) : ELSEWHERE;
     return (reason === "page" && PAUSES[own]) || PAUSES[reason];
   }

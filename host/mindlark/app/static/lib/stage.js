@@ -18,34 +18,14 @@ export function progressText(session, done, noun = "cues") {
   return `${count} ${noun} · run ${run} of ${trials.at(-1).run + 1} · ${left} left`;
 }
 
-/** Space calls `leave` wherever the focus is. Held down, it must not press what is shown next. */
-function leaveOnSpace(leave, signal) {
-  const isSpace = ({ key, code }) => key === " " || code === "Space";
-  const onkeydown = (event) => {
-    if (!isSpace(event)) return;
-    event.preventDefault();
-    const held = new AbortController();
-    const swallow = (next) => {
-      if (isSpace(next) && (next.repeat || next.type === "keyup")) next.preventDefault();
-      if (!next.repeat) held.abort();
-    };
-    for (const type of ["keydown", "keyup"]) {
-      addEventListener(type, swallow, { signal: held.signal, capture: true });
-    }
-    leave();
-  };
-  addEventListener("keydown", onkeydown, { signal, capture: true });
-}
-
 /**
  * Cover the page while `show(stage, signal)` runs, and no longer than the `permit` of stopping.js
- * holds, which Space ends too.
+ * holds.
  */
 export async function onStage(root, { centre, footer, status, exit, permit }, show) {
   const { signal } = permit;
   if (signal.aborted) return;
   const leave = () => permit.abort("user");
-  leaveOnSpace(leave, signal);
   const exitButton = el("button", { onclick: leave, autofocus: true }, exit, el("kbd", "Space"));
   const stage = el(
     "dialog.cue-stage",
@@ -55,6 +35,7 @@ export async function onStage(root, { centre, footer, status, exit, permit }, sh
   );
   root.append(stage);
   stage.showModal();
+  signal.addEventListener("abort", () => stage.remove());
   try {
     await Promise.race([show(stage, signal), aborted(signal)]);
   } finally {

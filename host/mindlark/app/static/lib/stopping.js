@@ -9,11 +9,31 @@ const STOPS = {
   stalled: "Stopped, because no signal is arriving. Check the headset's power and link.",
   server: "Stopped, because Mindlark is not running, or not answering. Look at its terminal.",
 };
-const MENDED = "Stopped, because the signal was lost for a while. It is back.";
+const MENDED = {
+  stalled: "Stopped, because the signal was lost for a while. It is back.",
+  server: "Stopped, because Mindlark did not answer for a while. It is back.",
+};
+const otherTabs = new BroadcastChannel("stop");
 const permits = new Set();
 
 /** Whether this tab is the one that shows what is running. */
 export const isPresenting = () => permits.size > 0;
+
+/** Esc reaches every tab, and a double click or a held key starts nothing. */
+export function guardAgainstSlips() {
+  const onkeydown = (event) => {
+    if (event.key === "Escape") otherTabs.postMessage(null);
+    if (event.repeat && event.key === "Enter" && event.target.closest("button")) {
+      event.preventDefault();
+    }
+  };
+  const onclick = (event) => {
+    const isStart = event.target.closest("button.primary") && !isPresenting();
+    if (isStart && event.detail > 1) event.stopPropagation();
+  };
+  addEventListener("keydown", onkeydown, { capture: true });
+  addEventListener("click", onclick, { capture: true });
+}
 
 export const aborted = (signal) =>
   new Promise((resolve) =>
@@ -44,11 +64,31 @@ export function watchSignal(signal, tell) {
   });
 }
 
+/** Space calls `leave` wherever the focus is. Held down, it must not press what is shown next. */
+function leaveOnSpace(leave, signal) {
+  const isSpace = ({ key, code }) => key === " " || code === "Space";
+  const onkeydown = (event) => {
+    if (!isSpace(event)) return;
+    event.preventDefault();
+    const held = new AbortController();
+    const swallow = (next) => {
+      if (isSpace(next) && (next.repeat || next.type === "keyup")) next.preventDefault();
+      if (!next.repeat) held.abort();
+    };
+    for (const type of ["keydown", "keyup"]) {
+      addEventListener(type, swallow, { signal: held.signal, capture: true });
+    }
+    leave();
+  };
+  addEventListener("keydown", onkeydown, { signal, capture: true });
+}
+
 /**
  * A controller that aborts when what this page shows must stop. Its reason is "user", "page"
- * (which was closed or reloaded), or one of `STOPS`.
+ * (which was closed or reloaded), or one of `STOPS`. Space stops it too, unless it `hasActions`,
+ * which may press that.
  */
-export function permitStimuli(page) {
+export function permitStimuli(page, hasActions = false) {
   const permit = new AbortController();
   const { signal } = permit;
   permits.add(permit);
@@ -57,6 +97,8 @@ export function permitStimuli(page) {
   const stopIfHidden = () => document.hidden && stop("hidden");
   const always = { signal, capture: true };
   addEventListener("keydown", ({ key }) => key === "Escape" && stop("user"), always);
+  otherTabs.addEventListener("message", () => stop("user"), { signal });
+  if (!hasActions) leaveOnSpace(() => stop("user"), signal);
   addEventListener("pagehide", () => stop("page"), always);
   document.addEventListener("visibilitychange", stopIfHidden, always);
   page.signal.addEventListener("abort", () => stop("user"), { signal });
@@ -69,12 +111,16 @@ export function permitStimuli(page) {
 /** `say(reason)` takes a permit's. The note follows a trouble until it has passed. */
 export function stopNote(page) {
   const { node, say } = note();
-  let isTroubled = false;
-  watchSignal(page.signal, (trouble) => isTroubled && say(STOPS[trouble] ?? MENDED));
+  let cause = null;
+  watchSignal(page.signal, (trouble) => {
+    if (!cause) return;
+    cause = trouble ?? cause;
+    say(trouble ? STOPS[cause] : MENDED[cause]);
+  });
   return {
     node,
     say(reason) {
-      isTroubled = reason === "stalled" || reason === "server";
+      cause = Object.hasOwn(MENDED, reason) ? reason : null;
       say(STOPS[reason] ?? "");
     },
   };

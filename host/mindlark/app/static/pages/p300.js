@@ -38,7 +38,7 @@ function warned(mount) {
     if (sessionStorage.getItem(ACCEPTED)) return mount(root, page, settings);
     const accept = () => {
       sessionStorage.setItem(ACCEPTED, "yes");
-      page.remount().then(() => focusOn(".primary"));
+      page.remount().then(() => focusOn("h1"));
     };
     root.append(flashWarning(accept));
   };

@@ -2,7 +2,7 @@
 
 import { advised } from "../advice.js";
 import { get, post } from "../api.js";
-import { remembered } from "../choices.js";
+import { choose, chosen, remembered } from "../choices.js";
 import { button, el, field } from "../dom.js";
 import { state } from "../events.js";
 import { address } from "../router.js";
@@ -53,7 +53,11 @@ function form(page, recordings, task) {
   const { list, ticked } = recordingList(page, recordings);
   const events = input("events", { placeholder: task.markers, "data-option": "events" });
   const rest = input("rest", { placeholder: "T0", "data-option": "rest" });
-  const channels = input("channels", { placeholder: "Automatic", "data-option": "channels" });
+  // They belong to the ticked recordings, and must not narrow another's in silence.
+  const channels = el("input", { placeholder: "Automatic", "data-option": "channels" });
+  channels.addEventListener("input", () => {
+    for (const { name } of ticked()) choose(`channels/${name}`, channels.value);
+  });
   const name = input("name", { value: task.name, maxlength: 40 });
   const eventsField = field("Markers", events, "Which marker stands for which class.");
   const restField = field("Rest marker", rest, "Doing nothing. It keeps the switch off at rest.");
@@ -73,6 +77,7 @@ function form(page, recordings, task) {
     const [these, mine] = [ticked(), ++asked];
     eventsField.hidden = these.every((one) => one.task);
     restField.hidden = eventsField.hidden || !task.hasRest;
+    channels.value = these.map(({ name }) => chosen(`channels/${name}`)).find(Boolean) ?? "";
     more?.offer(these);
     const why = these.length > 0 && eventsField.hidden && (await whatIsLacking(these));
     if (mine !== asked) return;
@@ -82,11 +87,9 @@ function form(page, recordings, task) {
   }
   list.addEventListener("change", describe);
   describe();
-  // Text keeps the failure in view, since its remedy says what to type.
-  const oninput = ({ target }) => target.type !== "text" && dismissJob(task.job);
   return el(
     "section.card.stack",
-    { oninput },
+    { onchange: () => dismissJob(task.job) },
     el("h2", task.title ?? "Recordings"),
     task.hint && el("p.muted", task.hint),
     list,

@@ -6,7 +6,7 @@ import { button, el, field } from "../../lib/dom.js";
 import { electrodeWarning } from "../../lib/electrode_warning.js";
 import { state } from "../../lib/events.js";
 import { playedFileNote } from "../../lib/session_view.js";
-import { permitStimuli, stopNote } from "../../lib/stopping.js";
+import { aborted, permitStimuli, stopNote } from "../../lib/stopping.js";
 import { percent, scoreInBrief } from "../../lib/wording.js";
 import { cardFace } from "./face.js";
 import { playOnStage } from "./play_stage.js";
@@ -109,13 +109,13 @@ export function play(root, page, settings) {
     const permit = permitStimuli(page);
     stopped.say(null);
     try {
-      const plan = await post("/api/cards/play", {
+      const game = post("/api/cards/play", {
         model: model.value,
         size: Number(size.value),
         confidence: Number(confidence.value),
         osc: osc.value,
-      });
-      await playOnStage(root, plan, dealt(), permit);
+      }).then((plan) => playOnStage(root, plan, dealt(), permit));
+      await Promise.race([game, aborted(permit.signal)]);
     } finally {
       permit.abort("ended");
     }

@@ -15,7 +15,11 @@ function startCard(start, isAgain, { lights }) {
   const text = isAgain ? "Check again" : "Start the check";
   return el(
     "section.card.stack",
-    el("h2", lights.length > 6 ? "One look at each light" : "One minute, six looks"),
+    el(
+      "h2",
+      { tabindex: -1 },
+      lights.length > 6 ? "One look at each light" : "One minute, six looks",
+    ),
     el(
       "p",
       "Sit at arm's length from the screen, and keep still. When a light gets a ring, look " +
@@ -84,7 +88,7 @@ export async function mount(root, page) {
   function allowStart() {
     const start = view.element.querySelector(".starts-cues");
     if (start) start.disabled = !agreement().flicker_agreed;
-    return start;
+    return start?.closest("section").querySelector("h2");
   }
   view.element.addEventListener("drawn", allowStart);
 

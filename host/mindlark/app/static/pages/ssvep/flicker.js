@@ -51,7 +51,7 @@ export function targetField(lights) {
   const cross = el(".target.rest-mark", el(".target-ring", { "aria-hidden": true }, "+"), words);
   const nodes = targets.map(({ node }) => node);
   return {
-    element: el(".target-field", { class: hasRows ? "rows" : null }, nodes, cross),
+    element: el(".target-field", { class: hasRows ? "rows" : null, tabindex: -1 }, nodes, cross),
     targets,
     words,
     mark(marked) {

@@ -90,7 +90,7 @@ export async function mount(root, page) {
     warningCard(setup.warning, (hasAgreed) => {
       toggle.disabled = !hasAgreed;
       deploy.allow(hasAgreed);
-      return toggle;
+      return run.targets;
     }),
     ...setup.notes,
     el(

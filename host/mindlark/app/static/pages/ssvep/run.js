@@ -43,7 +43,7 @@ export function lightsRun(page, { lights }, request, onChange) {
     stop();
     clearError();
     requireAgreement();
-    const permit = permitStimuli(page);
+    const permit = permitStimuli(page, true);
     const { signal } = permit;
     if (signal.aborted) return stopped.say(signal.reason);
     running = permit;
@@ -51,6 +51,8 @@ export function lightsRun(page, { lights }, request, onChange) {
     stopped.say(null);
     signal.addEventListener("abort", () => {
       running = null;
+      // Off the button, where a second press would start the flicker again.
+      if (document.activeElement.closest(".targets-card")) targets.element.focus();
       onChange(false);
       targets.mark(null);
       stopped.say(signal.reason);

@@ -10,7 +10,7 @@ export const agreement = () => ({ flicker_agreed: hasAgreed });
 
 /**
  * The warning, until the user agrees to it. `onAnswer(hasAgreed)` is called now and then too, and
- * gives the control that the keyboard goes on to.
+ * gives what gets the focus: something before Start, which a second press must not reach.
  */
 export function warningCard(warning, onAnswer) {
   const agree = () => {

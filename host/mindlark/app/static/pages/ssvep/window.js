@@ -52,7 +52,7 @@ export async function mount(root, page) {
   root.append(
     warningCard(setup.warning, (hasAgreed) => {
       card.hidden = !hasAgreed;
-      return start;
+      return run.targets;
     }),
     card,
     ...run.notes,

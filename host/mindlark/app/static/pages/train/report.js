@@ -146,7 +146,11 @@ export function modelReport(report, actions) {
     score.sensors && el("p", el("strong", "Sensors: "), `${sensorNames(score.sensors)}.`),
     simulatedNote(score),
     noteList(score),
-    el("p.muted", {}, `Scoring: ${score.method}. Saved as ${report.model}.`),
+    el(
+      "p.muted",
+      {},
+      `Channels: ${report.channels.join(", ")}. Scoring: ${score.method}. Saved as ${report.model}.`,
+    ),
     actions,
   );
   return el(
