@@ -17,7 +17,7 @@ export function reportStatus(page) {
     const href = `/api/report?${new URLSearchParams({ recording })}`;
     done.replaceChildren(
       el("a", { href, target: "_blank" }, `Open the report on ${recording}`),
-      `. Its tables are in ${folder}.`,
+      `. Its tables are in the folder ${folder}.`,
     );
   });
   return el(".report-status", jobStatus(page, "report"), done);
