@@ -25,7 +25,7 @@ def _spreads(stream: Stream, start: int) -> list[float]:
     block = stream.read(start, start + _ROWS_JUDGED)
     present = (column[np.isfinite(column)] for column in block.T)
     spreads = [np.median(np.abs(values - np.median(values))) for values in present if len(values)]
-    return [spread for spread in spreads if spread > 0] or [0]
+    return [float(spread) for spread in spreads if spread > 0] or [0]
 
 
 def _converted(stream: Stream, notes: list[str]) -> Stream:

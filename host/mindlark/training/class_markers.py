@@ -60,9 +60,9 @@ def _renamed(
         replace(one, label=new.get(marker_key(one.label), one.label)) for one in recording.markers
     )
     notes = [
-        f"Its {name} trials are taken as {events[new[key]]}."
+        f"Its {name} trials are taken as {taken}."
         for text, name in recording.events.items()
-        if new.get(key := marker_key(text)) in events and events[new[key]].casefold() != name
+        if (taken := events.get(new.get(marker_key(text), ""), name)).casefold() != name.casefold()
     ]
     return replace(recording, markers=tuple(markers), notes=(*recording.notes, *notes))
 

@@ -133,8 +133,8 @@ def _unnamed_layout(path: Path, body: Body, options: ReadOptions, notes: list[st
     is_told = len(given) == width or has_pairs(given)
     if not (maker or is_told) and time_at and width > 4:
         # Beside the electrodes, its motion and status columns hardly move from row to row.
-        steps = [np.median(np.abs(np.diff(values, prepend=0))) for values in body.values]
-        least = np.median([step for step in steps if step > 0] or [0]) / 10
+        steps = [float(np.median(np.abs(np.diff(values, prepend=0)))) for values in body.values]
+        least = np.median([step for step in steps if step > 0] or [0.0]) / 10
         names = tuple("aux" if "Ch" in n and steps[at] < least else n for at, n in enumerate(names))
         raise TableError(
             header.line + 1,
