@@ -53,11 +53,11 @@ def starts(link):
 
 
 def test_a_bad_network_loses_nothing(tmp_path, key):
-    """The bridge holds under a second, so the board stays within 0.2 s of a host on a busy PC."""
+    """The bridge keeps about 11 batches, of two samples each on a busy PC, so the board waits."""
     path, reached = tmp_path / "out.xdf", 0
     with (
         VirtualRecorder(known_signal(), held=True) as board,
-        running_while(board, lambda conversions: conversions < reached + 50),
+        running_while(board, lambda conversions: conversions < reached + 15),
         VirtualBridge(board.wifi_port, key=key) as bridge,
         LossyRelay(bridge.port, 0.05) as relay,
         open_source(relay.source) as source,

@@ -52,13 +52,16 @@ function addressed() {
 }
 
 /** Only on arriving at a page: tabs on two paradigms would move them to and fro for ever. */
-async function fitSimulatedElectrodes({ paradigm = "", task = "", needsSource }) {
+async function fitSimulatedElectrodes({ paradigm = "", task = "", needsSource }, wasFlickering) {
   if (!state("source")?.simulated || !(task || (paradigm && needsSource))) return;
+  // They stay while a decoder runs, and the one of the page just left is only now being stopped.
+  if (wasFlickering) await until("decoder", (decoder) => !decoder?.has_lights);
   const channels = await post("/api/ways/fit", { way: paradigm.toLowerCase() });
   if (channels) await until("source", (source) => `${source?.channels}` === `${channels}`);
 }
 
 async function show(main, nav, isArriving = false) {
+  const wasFlickering = isPresenting() && state("decoder")?.has_lights;
   leaving.abort();
   leaving = new AbortController();
   const { signal } = leaving;
@@ -68,7 +71,7 @@ async function show(main, nav, isArriving = false) {
   const [module] = await Promise.all([
     import(`../pages/${file}.js`),
     loadStyle(entry.style ?? file),
-    isArriving && fitSimulatedElectrodes(entry),
+    isArriving && fitSimulatedElectrodes(entry, wasFlickering),
   ]);
   if (signal.aborted) return;
   const tune = PAGES.find((one) => one.trains && one.paradigm === entry.paradigm)?.id;
