@@ -158,6 +158,8 @@ class DemoStory:
             VirtualRecorder(live, speed=speed) as board,
             open_source(f"serial:{board.port}", channels=board.channels) as source,
         ):
+            if speed != 1:  # as for a file: by the clock, a busy PC would make its signal stale
+                source.began_s = None
             yield source
 
     def _calibrate_and_train(self) -> Model:
