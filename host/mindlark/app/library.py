@@ -47,7 +47,7 @@ def library_rounds(bench: Workbench) -> tuple[list[Round], list[str]]:
     """As `load_rounds`, with each model under the name that it has now, or had last."""
     rounds, unreadable = load_rounds(bench.data.folder("rounds"))
     names = {played.model_id: played.model for played in rounds if played.model_id}
-    for path in bench.data.files("models"):
+    for path in bench.data.files("models") if names else ():
         with suppress(OSError):
             names[model_id(path)] = path.name
     named = [replace(one, model=names.get(one.model_id or "", one.model)) for one in rounds]

@@ -10,10 +10,7 @@ from mindlark.app.bench.workbench import Workbench
 from mindlark.app.web.api import Body, get, post
 from mindlark.app.web.jobs import Progress
 from mindlark.core import MindlarkError
-from mindlark.core.extras import import_extra
 from mindlark.reports.pages import POLICY
-
-_PAGE = "report.html"
 
 
 def routes(bench: Workbench) -> list[BaseRoute]:
@@ -21,11 +18,10 @@ def routes(bench: Workbench) -> list[BaseRoute]:
         return bench.data.root / "reports" / bench.data.existing("recordings", name).name
 
     def draw(name: str, progress: Progress) -> dict[str, object]:
-        for package in ("matplotlib", "mne", "pywt"):
-            import_extra(package, "analysis", "A report")
         from mindlark.analysis.recording.analysis import analyze
-        from mindlark.analysis.recording.report import write_analysis
+        from mindlark.analysis.recording.report import require_packages, write_analysis
 
+        require_packages()
         progress(f"Measuring {name}")
         analysis = analyze(bench.data.read(name))
         progress(f"Drawing the report on {name}")
@@ -36,7 +32,9 @@ def routes(bench: Workbench) -> list[BaseRoute]:
         bench.jobs.start("report", partial(draw, name))
 
     def page(body: Body) -> FileResponse:
-        path = folder(body.text("recording")) / _PAGE
+        from mindlark.analysis.recording.report import PAGE  # which would slow the app's start
+
+        path = folder(body.text("recording")) / PAGE
         if not path.is_file() or not path.resolve().is_relative_to(bench.data.root):
             raise MindlarkError("That report is gone.", "Make it again in the Library.")
         return FileResponse(path, headers={"content-security-policy": f"{POLICY}; sandbox"})

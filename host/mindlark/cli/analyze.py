@@ -37,12 +37,10 @@ def analyze(
 ) -> None:
     """Report one recording's spectra, wavelets, head maps and fluctuations, by condition."""
     from mindlark.analysis.recording.analysis import analyze as run_analysis
-    from mindlark.analysis.recording.report import check_folder, write_analysis
+    from mindlark.analysis.recording.report import check_folder, require_packages, write_analysis
     from mindlark.analysis.recording.tables import summary
-    from mindlark.core.extras import import_extra
 
-    for package in ("matplotlib", "mne", "pywt"):  # before the long work, not after it
-        import_extra(package, "analysis", "A report")
+    require_packages()
     check_folder(output)
     analysis = run_analysis(
         file,

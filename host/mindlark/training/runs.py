@@ -162,7 +162,7 @@ def _label_run(
     recording: Recording,
     labels: Mapping[str | float, int],
     rest: Sequence[str],
-    is_named: bool = False,
+    is_named: bool,
 ) -> Run:
     trials = [
         Trial(marker.time_s, labels[key], marker.duration_s)
@@ -171,21 +171,22 @@ def _label_run(
     ]
     rests = find_rests(recording, [(trial.time_s, trial.end_s) for trial in trials], rest)
     if not trials and not (rest and rests):
-        raise MindlarkError(
-            f"{recording.name} has none of the class markers.",
-            Advice(
-                "Leave it out, or give the classes in ",
-                Option("events"),
-                f" the names that it has for them. {markers_present([recording])}",
-            )
-            if is_named and any(one.label in recording.events for one in recording.markers)
-            else f"Leave it out. {markers_present([recording])}"
-            if recording.task
-            else Advice("Name its own in ", Option("events"), f". {markers_present([recording])}"),
-        )
+        remedy = _remedy_for_no_trials(recording, is_named)
+        raise MindlarkError(f"{recording.name} has none of the class markers.", remedy)
     # A marker sent twice is still one trial.
     unique = {(trial.time_s, trial.label): trial for trial in trials}
     return Run(recording, tuple(unique[key] for key in sorted(unique)), rests)
+
+
+def _remedy_for_no_trials(recording: Recording, is_named: bool) -> str:
+    """`is_named` says that the user gave the events."""
+    present, flag = markers_present([recording]), Option("events")
+    if is_named and any(one.label in recording.events for one in recording.markers):
+        renaming = f" the names that it has for them. {present}"
+        return Advice("Leave it out, or give the classes in ", flag, renaming)
+    if recording.task:
+        return f"Leave it out. {present}"
+    return Advice("Name its own in ", flag, f". {present}")
 
 
 def markers_present(recordings: Sequence[Recording]) -> str:

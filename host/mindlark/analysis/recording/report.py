@@ -12,17 +12,24 @@ from mindlark.analysis.recording.tables import TABLES
 from mindlark.analysis.removal import describe_rejection
 from mindlark.core import Floats
 from mindlark.core.channels import naming_advice
+from mindlark.core.extras import import_extra
 from mindlark.reports.csv_tables import write_csv
 from mindlark.reports.folder import refuse_other_files, table_opening
 from mindlark.reports.pages import Html, bullets, element, section, table, write_page
 
-_PAGE = "report.html"
+PAGE = "report.html"
 _TITLE = "EEG analysis of "
+
+
+def require_packages() -> None:
+    """For before the long work, so that it is not done in vain."""
+    for package in ("matplotlib", "mne", "pywt"):
+        import_extra(package, "analysis", "A report")
 
 
 def check_folder(folder: Path) -> None:
     tables = {f"{name}.csv": table_opening(row.split(",")) for name, (row, _) in TABLES.items()}
-    refuse_other_files(folder, {_PAGE: f'data:"><title>{_TITLE}'.encode(), **tables})
+    refuse_other_files(folder, {PAGE: f'data:"><title>{_TITLE}'.encode(), **tables})
 
 
 def write_analysis(analysis: RecordingAnalysis, folder: str | Path) -> Path:
@@ -43,8 +50,8 @@ def write_analysis(analysis: RecordingAnalysis, folder: str | Path) -> Path:
     ]
     for name, (header, rows) in TABLES.items():
         write_csv(folder / f"{name}.csv", header.split(","), rows(analysis))
-    write_page(folder / _PAGE, _TITLE + analysis.recording.name, *sections)
-    return folder / _PAGE
+    write_page(folder / PAGE, _TITLE + analysis.recording.name, *sections)
+    return folder / PAGE
 
 
 def _overview(analysis: RecordingAnalysis) -> list[Html]:

@@ -12,6 +12,7 @@ from mindlark.sources.opening import open_source
 from mindlark.sources.recorder.source import RecorderSource
 from mindlark.sources.replay import ReplaySource
 from mindlark.sources.simulated import SimulatedSource
+from mindlark.virtual.person.subject import STREAM_NAME
 from mindlark.wire.settings import checked_rate_hz
 
 SILENCE_S = 2.0  # of the signal or the server, after which a page stops what it shows
@@ -41,8 +42,7 @@ def share_a_device(text: str, other: str) -> bool:
 
 
 def is_simulated(streams: Sequence[StreamInfo]) -> bool:
-    """By the name that the stream keeps in every recording of the simulated person."""
-    return any(info.name == "simulated person" for info in streams)
+    return any(info.name == STREAM_NAME for info in streams)
 
 
 def describe_source(source: Source, text: str, speed: float) -> dict[str, Any]:

@@ -12,12 +12,12 @@ from mindlark.core import MindlarkError
 from mindlark.decoding.model_file import load_model, save_model
 from mindlark.tasks.catch.game import HOLD_EVENTS
 from mindlark.tasks.descriptions import IMAGERY
-from mindlark.tasks.sides import has_both_sides, plain_names
+from mindlark.tasks.sides import SIDES, plain_names
 
 
 def adaptation_offer(bench: Workbench) -> dict[str, Any]:
     """The networks that can steer, newest first, and the recording to adapt one from."""
-    names = models_with_classes(bench, set())
+    names = models_with_classes(bench, set(SIDES))
     paths = [bench.data.existing("models", name) for name in names]
     recording = _last_key_recording(bench)
     return {
@@ -46,7 +46,7 @@ def _last_key_recording(bench: Workbench) -> Path | None:
 @lru_cache(maxsize=1024)
 def _is_network(path: Path, _version: int) -> bool:
     model = load_model(path)
-    return model.kind == "network" and model.task == IMAGERY.name and has_both_sides(model.classes)
+    return model.kind == "network" and model.task == IMAGERY.name
 
 
 def _adapt(base: Path, recording: Path, output: Path, progress: Progress) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from mindlark.tasks.catch.chance import chance_of
 from mindlark.tasks.catch.game import BOX_EVERY_S, DIRECTIONS
 from mindlark.tasks.catch.rounds import Round, compare, save_round
 from mindlark.tasks.descriptions import ready_made_tasks
-from mindlark.tasks.sides import has_both_sides
+from mindlark.tasks.sides import SIDES, has_both_sides
 
 
 class Catch:
@@ -36,7 +36,7 @@ class Catch:
     def overview(self, _: Body) -> dict[str, Any]:
         rounds, unreadable = library_rounds(self._bench)
         return {
-            "models": models_with_classes(self._bench, {"left", "right"}),
+            "models": models_with_classes(self._bench, set(SIDES)),
             "box_every_s": BOX_EVERY_S,
             "table": compare(rounds),
             "unreadable": unreadable,

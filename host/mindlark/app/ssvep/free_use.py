@@ -39,7 +39,8 @@ class FreeUse:
 
     def _start(self, body: Body) -> dict[str, Any]:
         require_agreement(body)
-        require_signal(bench := self._bench)
+        bench = self._bench
+        require_signal(bench)
         model, name = chosen_model(bench, body), body.text("model", default="") or UNTUNED_NAME
 
         def ended() -> None:

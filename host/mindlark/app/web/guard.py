@@ -31,8 +31,9 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
                 for name, value in _HEADERS.items():  # a report brings a stricter policy
-                    MutableHeaders(scope=message).setdefault(name, value)
+                    headers.setdefault(name, value)
             await send(message)
 
         answer = self._intercept(HTTPConnection(scope))

@@ -54,7 +54,8 @@ def _recording(content: bytes, name: str) -> Recording:
         raise DamagedFileError("it has no samples, or an impossible sampling rate")
     names = _listed(header, "ChannelNames", [f"Ch{at + 1}" for at in range(n_channels)])
     offsets = np.array(_listed(header, "SourceChOffset", ["0"] * n_channels), float)
-    gains = list(map(_microvolts, _listed(header, "SourceChGain", ["1"] * n_channels)))
+    stated_gains = _listed(header, "SourceChGain", [""] * n_channels)
+    gains = [_microvolts(gain or "1") for gain in stated_gains]
     kinds = channel_kinds(names, ["eeg"] * n_channels)
     signals = [
         (SignalColumn(standard_name(names[at]), kinds[at], MICROVOLTS, gains[at]), values)
@@ -62,7 +63,7 @@ def _recording(content: bytes, name: str) -> Recording:
     ]
     streams = build_streams(signals, Timing(rate_hz, np.arange(len(frames)), None))
     no_gain = "The file states no gain for some channels, whose values are not true microvolts."
-    notes = (no_gain,) * ("" in _listed(header, "SourceChGain", [""] * n_channels))
+    notes = (no_gain,) * ("" in stated_gains)
     return Recording(tuple(streams), _markers(header, frames["states"], rate_hz), name, notes=notes)
 
 

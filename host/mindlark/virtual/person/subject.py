@@ -15,6 +15,7 @@ from mindlark.virtual.person.evoked import Evoked
 from mindlark.virtual.person.flicker import Flicker
 from mindlark.virtual.person.head import Component, Head
 
+STREAM_NAME = "simulated person"  # by which the app knows their recordings
 _LOWEST_RATE_HZ, _HIGHEST_RATE_HZ = 125, 2000
 _BLOCK_SAMPLES = 4096  # bounds the working memory of a long read
 # What the person imagines moving for each cue.
@@ -52,7 +53,7 @@ class SimulatedPerson:
         if min(seed, session) < 0:
             raise MindlarkError("A seed or session is negative.", "Give numbers of 0 or more.")
         self.info = StreamInfo(
-            "eeg", float(rate_hz), tuple(channels), "simulated person", ("uV",) * len(channels)
+            "eeg", float(rate_hz), tuple(channels), STREAM_NAME, ("uV",) * len(channels)
         )
         self.samples_read = 0
         head = Head(channels, rate_hz, seed, session)

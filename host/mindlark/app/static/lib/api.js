@@ -22,6 +22,16 @@ export function post(path, body = {}, { keepalive = false } = {}) {
   return call(path, { method: "POST", body: JSON.stringify(body), keepalive });
 }
 
+/** A `post` whose requests each wait for the one before, so that they arrive in order. */
+export function orderedPost() {
+  let last = Promise.resolve();
+  return (path, body = {}, options = {}) => {
+    const answer = last.then(() => post(path, body, options));
+    last = answer.catch(() => {});
+    return answer;
+  };
+}
+
 async function call(path, options) {
   const headers = { "content-type": "application/json", "x-mindlark-page": "1" };
   const response = await fetch(path, { ...options, headers }).catch(() => {

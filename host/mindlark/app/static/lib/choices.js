@@ -1,10 +1,11 @@
 // What the user has set. The server keeps it, for reloads, other tabs and other days.
 
-import { post } from "./api.js";
+import { orderedPost } from "./api.js";
+import { hasOption } from "./dom.js";
 import { on, state } from "./events.js";
 
 const unconfirmed = new Map();
-let saving = Promise.resolve();
+const post = orderedPost(); // so that the last choice stands
 
 on("choices", (kept) => {
   for (const [key, value] of unconfirmed) {
@@ -17,16 +18,13 @@ export const chosen = (key) => unconfirmed.get(key) ?? state("choices")?.[key];
 /** `value` is a text or a list of them. Resolves once it is saved. */
 export function choose(key, value) {
   unconfirmed.set(key, value);
-  // One after another, so that the last one stands.
-  const saved = saving.then(() => post("/api/choices", { key, value }, { keepalive: true }));
-  saving = saved.catch(() => {});
-  return saved;
+  return post("/api/choices", { key, value }, { keepalive: true });
 }
 
 /** Give an input or a select its remembered value, and remember each change. Returns it. */
 export function remembered(key, control) {
   const value = chosen(key);
-  const isOffered = !control.options || [...control.options].some((one) => one.value === value);
+  const isOffered = !control.options || hasOption(control, value);
   if (value !== undefined && isOffered) control.value = value;
   control.addEventListener("input", () => choose(key, control.value));
   return control;

@@ -1,6 +1,6 @@
 // The page's side of app/bench/cued_session.py: presents one run of trials and reports on each.
 
-import { post } from "./api.js";
+import { orderedPost, post } from "./api.js";
 import { hostSeconds } from "./clock.js";
 import { presentCues } from "./cue_presenter.js";
 import { on, until } from "./events.js";
@@ -28,12 +28,10 @@ export async function presentRun(topic, { drawRest, drawCue, signal, request = {
   const over = new AbortController();
   let failure = null;
 
-  // One report at a time, so that they arrive in order.
-  let reports = Promise.resolve();
+  const send = orderedPost();
   const report = (what, details) => {
     if (over.signal.aborted) return;
-    const send = () => post(`/api/${topic}/${what}`, { turn, ...details }, { keepalive: true });
-    reports = reports.then(send).catch((error) => {
+    send(`/api/${topic}/${what}`, { turn, ...details }, { keepalive: true }).catch((error) => {
       failure = error;
       stop("server");
     });

@@ -2,10 +2,10 @@
 // controls show what the server decodes with.
 
 import { firingControl, keepFromOwnKeys } from "./actions.js";
-import { post } from "./api.js";
+import { orderedPost } from "./api.js";
 import { clearError } from "./banner.js";
 import { askedModel, remembered } from "./choices.js";
-import { button, el, field } from "./dom.js";
+import { button, el, field, hasOption } from "./dom.js";
 import { receiverField } from "./receiver_field.js";
 import { address } from "./router.js";
 import { ownDecoder } from "./running.js";
@@ -25,8 +25,6 @@ export function modelSelect(page, choices) {
   return remembered(`model/${page.id}`, el("select", choices.map(option)));
 }
 
-const offers = (select, name) => [...select.options].some(({ value }) => value === name);
-
 /**
  * `describe(name)` gives the line under the chosen model. `more` goes beside the button, and
  * `sensitivity` is the control of a model's switch.
@@ -40,16 +38,15 @@ export function decoderControls(
   const hint = el("span");
   const strange = el("p.note.warn", { hidden: true });
   // In order, or the restart that leaving a field asks for could follow the Stop that left it.
-  let asking = Promise.resolve();
-  function ask(what, request = {}) {
-    const answer = asking.then(() => post(`/api/use/${what}`, request));
-    asking = answer.catch(() => {});
-    return answer;
-  }
+  const post = orderedPost();
   async function start() {
     clearError();
-    const request = { model: select.value, osc: receiver.input.value };
-    await ask("start", { ...request, sensitivity: sensitivity.level() }).catch((error) => {
+    const request = {
+      model: select.value,
+      osc: receiver.input.value,
+      sensitivity: sensitivity.level(),
+    };
+    await post("/api/use/start", request).catch((error) => {
       follow(true);
       throw error;
     });
@@ -58,7 +55,7 @@ export function decoderControls(
     "Start",
     () => {
       keepFromOwnKeys(toggle);
-      return ownDecoder(page.id) ? ask("stop") : start();
+      return ownDecoder(page.id) ? post("/api/use/stop") : start();
     },
     "primary",
   );
@@ -72,14 +69,14 @@ export function decoderControls(
     toggle.focus();
     return start();
   });
-  swap.hidden = !offers(select, asked);
+  swap.hidden = !hasOption(select, asked);
 
   /** After a refusal, the target keeps what was typed, to be corrected. */
   function follow(wasRefused = false) {
     const decoder = ownDecoder(page.id);
     toggle.textContent = decoder ? "Stop" : "Start";
     swap.hidden ||= !decoder || decoder.model === asked;
-    strange.hidden = !decoder || offers(select, decoder.model);
+    strange.hidden = !decoder || hasOption(select, decoder.model);
     strange.textContent = `${decoder?.model} is decoding, and is not in this list.`;
     if (!decoder || !strange.hidden) return;
     if (select.value !== decoder.model) pick(decoder.model);

@@ -46,6 +46,8 @@ export function button(text, action, className = "") {
   return node;
 }
 
+export const hasOption = (select, value) => [...select.options].some((one) => one.value === value);
+
 /** Give the keyboard to the page's first match, as after the page has been drawn again. */
 export function focusOn(selector) {
   const found = document.querySelector(`main ${selector}`);

@@ -131,7 +131,7 @@ export function sessionView(
     drawn = "";
     return render();
   };
-  return { element: el(".stack.session", stopped.node, body), refresh };
+  return { element: el(".stack", stopped.node, body), refresh };
 }
 
 /** A check's result stands only for the source that it was made with. */

@@ -3,7 +3,7 @@
 import { get, post } from "../lib/api.js";
 import { askedModel, choose, remembered } from "../lib/choices.js";
 import { sentToOwnPage } from "../lib/decoder_controls.js";
-import { button, el, field } from "../lib/dom.js";
+import { button, el, field, hasOption } from "../lib/dom.js";
 import { state } from "../lib/events.js";
 import { playedFileNote } from "../lib/session_view.js";
 import { adaptation } from "./catch/adapt.js";
@@ -79,7 +79,7 @@ export async function mount(root, page) {
   );
   const [outcome, table] = [el("div", {}), el("div", {}, comparison(overview))];
   const adapting = adaptation(page, (name) => {
-    if (![...models.options].some((option) => option.value === name)) {
+    if (!hasOption(models, name)) {
       models.prepend(el("option", { value: name }, name));
     }
     models.value = name;

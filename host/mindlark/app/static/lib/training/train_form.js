@@ -61,7 +61,7 @@ function form(page, recordings, task) {
   const name = input("name", { value: task.name, maxlength: 40 });
   const eventsField = field("Markers", events, "Which marker stands for which class.");
   const restField = field("Rest marker", rest, "Doing nothing. It keeps the switch off at rest.");
-  const more = task.more?.(page);
+  const more = task.more?.();
   const train = trainButton(page, task, () => ({
     recordings: ticked().map((one) => one.name),
     events: eventsField.hidden ? "" : events.value,
@@ -125,7 +125,7 @@ export function trainOffer(page, trainPage, file, className = "primary") {
 /**
  * With `?model=NAME` it shows `task.report`, else the form. `task` has the `route` and `job` of
  * its training, a model's `name`, an example of `markers`, and `first`: the title, page and button
- * of how to get a recording. `more(page)` gives further controls.
+ * of how to get a recording. `more()` gives further controls.
  */
 export async function trainPage(root, page, task) {
   if (page.params.has("model")) return showReport(root, page, task);

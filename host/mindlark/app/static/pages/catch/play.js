@@ -1,6 +1,6 @@
 // A round in progress: the score, the field, one line of advice and the two buttons.
 
-import { post } from "../../lib/api.js";
+import { orderedPost, post } from "../../lib/api.js";
 import { showError } from "../../lib/banner.js";
 import { hostSeconds } from "../../lib/clock.js";
 import { button, el } from "../../lib/dom.js";
@@ -35,12 +35,11 @@ function keyButtons(signal) {
     el("button", { type: "button", tabindex: -1, "aria-pressed": "false" }, text);
   const buttons = { left: key("◀ Left"), right: key("Right ▶") };
   let held = "none";
-  let sending = Promise.resolve();
+  const postInOrder = orderedPost(); // so that a release never overtakes its press
   function send(state, timeStampMs) {
     held = state;
     const news = { state, at_s: hostSeconds(timeStampMs) };
-    // One after another, so that a release never overtakes its press.
-    sending = sending.then(() => post("/api/catch/keys", news)).catch(showError);
+    postInOrder("/api/catch/keys", news).catch(showError);
   }
   send("none"); // a reload may have swallowed a release
   watchKeys(buttons, send, signal);

@@ -2,6 +2,7 @@
 
 import { el } from "../../lib/dom.js";
 import { state } from "../../lib/events.js";
+import { address } from "../../lib/router.js";
 
 const PLACES = {
   look: ["low at the back of the head", "Occipital"],
@@ -14,7 +15,7 @@ export function electrodeAdvice(paradigm, { best }) {
     return ["The simulated person's electrodes can move there once nothing else is running."];
   }
   if (state("source")?.played) {
-    const href = `#/library?${new URLSearchParams({ file: state("source").name })}`;
+    const href = address("library", { file: state("source").name });
     return [
       `None of this file's electrodes is ${place}, such as ${best.join(", ")}. If they are, under other names, `,
       el("a", { href }, "name them in the Library"),

@@ -2,7 +2,7 @@
 
 import { headMap } from "../../lib/charts/head_map.js";
 import { choose, chosen, remembered } from "../../lib/choices.js";
-import { el, field } from "../../lib/dom.js";
+import { el, field, hasOption } from "../../lib/dom.js";
 
 const OWN = "own";
 const TYPED = "typed";
@@ -35,8 +35,7 @@ export function montageChooser(montages) {
         ...Object.keys(montages).map((name) => option(name, name[0].toUpperCase() + name.slice(1))),
         option(TYPED, "Other electrodes…"),
       );
-      if ([...select.options].some(({ value }) => value === chosen(key)))
-        select.value = chosen(key);
+      if (hasOption(select, chosen(key))) select.value = chosen(key);
       update();
     },
     node: (extra) =>

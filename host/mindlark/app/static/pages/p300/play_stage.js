@@ -1,6 +1,6 @@
 // One game on the stage: cards at the centre, and the posterior as faint bars at the foot.
 
-import { post } from "../../lib/api.js";
+import { orderedPost, post } from "../../lib/api.js";
 import { hostSeconds } from "../../lib/clock.js";
 import { presentCues } from "../../lib/cue_presenter.js";
 import { el } from "../../lib/dom.js";
@@ -15,16 +15,14 @@ async function flash({ game, flashes, flash_s, lead_in_s }, card, permit) {
   const { signal } = permit;
   const toMs = (seconds) => (seconds * 1000) / (state("source")?.speed ?? 1);
   const blank = (durationMs) => ({ draw: () => card.show(null), durationMs });
-  // One report at a time, so that they arrive in order.
-  let reports = Promise.resolve();
+  const send = orderedPost();
   const steps = flashes.flatMap(([name, gap_s]) => [
     {
       draw: () => card.show(name),
       durationMs: toMs(flash_s),
       onShown(ms) {
         const shown = { game, card: name, at_s: hostSeconds(ms) };
-        const send = () => post("/api/cards/shown", shown);
-        reports = reports.then(send).catch(() => permit.abort("server"));
+        send("/api/cards/shown", shown).catch(() => permit.abort("server"));
       },
     },
     blank(toMs(gap_s - flash_s)),
@@ -32,8 +30,7 @@ async function flash({ game, flashes, flash_s, lead_in_s }, card, permit) {
   const cues = presentCues([blank(toMs(lead_in_s)), ...steps, blank(LAST_EVIDENCE_MS)], signal);
   // A hidden tab gets no frames, so the cues would not notice the abort.
   if (!(await Promise.race([cues, aborted(signal)]))) return;
-  await reports;
-  await post("/api/cards/stop", { game, ran_out: true });
+  await send("/api/cards/stop", { game, ran_out: true });
 }
 
 /** Resolves when the game that `plan` describes is over or stopped. */

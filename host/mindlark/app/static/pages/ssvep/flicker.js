@@ -18,16 +18,28 @@ const encoded = (light) =>
 
 // Rows and columns of a grid of nine, whose middle has the cross.
 const [LEFT, RIGHT, UP, DOWN] = ["2 / 1", "2 / 3", "1 / 2", "3 / 2"];
-const NAMED = { left: LEFT, right: RIGHT, up: UP, top: UP, down: DOWN, bottom: DOWN };
-const DRIVING = { forward: UP, forwards: UP, back: DOWN, backward: DOWN, backwards: DOWN };
+const DIRECTIONS = new Map(
+  Object.entries({
+    left: LEFT,
+    right: RIGHT,
+    up: UP,
+    top: UP,
+    forward: UP,
+    forwards: UP,
+    down: DOWN,
+    bottom: DOWN,
+    back: DOWN,
+    backward: DOWN,
+    backwards: DOWN,
+  }),
+);
 const CORNERS = ["1 / 1", "1 / 3", "3 / 1", "3 / 3"];
 
 /** A light that is named for a direction lies in it. The others are kept far apart. */
 function placesOf(names) {
   const places = names.map(() => null);
-  const directions = new Map(Object.entries({ ...NAMED, ...DRIVING }));
   names.forEach((name, at) => {
-    const place = directions.get(name.toLowerCase());
+    const place = DIRECTIONS.get(name.toLowerCase());
     if (!places.includes(place)) places[at] = place ?? null;
   });
   const edges = [LEFT, RIGHT, UP, DOWN];

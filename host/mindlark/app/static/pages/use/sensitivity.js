@@ -1,6 +1,6 @@
 // The one control that trades hits against false switch-ons, and what to expect of it.
 
-import { choose, chosen as remembered } from "../../lib/choices.js";
+import { choose, chosen as kept } from "../../lib/choices.js";
 import { el, field } from "../../lib/dom.js";
 import { NO_SWITCH, switchStats } from "../../lib/switch_figures.js";
 
@@ -33,7 +33,7 @@ export function sensitivityControl(select, chosen, budgets, notes = () => []) {
   }
   const key = () => `sensitivity/${select.value}`;
   function set(sensitivity = null) {
-    slider.value = sensitivity ?? remembered(key()) ?? chosen().sensitivity ?? 1;
+    slider.value = sensitivity ?? kept(key()) ?? chosen().sensitivity ?? 1;
     slider.dispatchEvent(new Event("shown"));
     show();
   }
